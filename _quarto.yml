@@ -1,0 +1,6 @@
+project:
+  type: website
+  output-dir: _docs
+
+website:
+  title: lpgraph
