@@ -1,0 +1,86 @@
+"""Timing, memory and result files for the benchmark scripts."""
+
+import argparse
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+RESULTS = Path(__file__).with_name("results")
+Row = dict[str, Any]
+
+
+def seconds(call: Callable[[], Any]) -> float:
+    start = time.perf_counter()
+    call()
+    return time.perf_counter() - start
+
+
+def race(*calls: Callable[[], Any], repeats: int = 9) -> list[float]:
+    """Median times. The calls take turns, so that a slow spell of the machine hits them alike.
+
+    Each turn starts after a pause, in which the threads of another library's BLAS go to sleep,
+    and a short call is warmed up once.
+    """
+
+    def turn(call: Callable[[], Any]) -> float:
+        time.sleep(0.15)
+        first = seconds(call)
+        return seconds(call) if first < 0.5 else first
+
+    return list(np.median([[turn(call) for call in calls] for _ in range(repeats)], axis=0))
+
+
+def ratio(what: str, ours: float, baseline: str, theirs: float, most: float | None) -> Row:
+    """Our time as a multiple of a baseline's."""
+    return {
+        "what": what,
+        "seconds": ours,
+        "baseline": baseline,
+        "measured": ours / theirs,
+        "unit": "× its time",
+        "target": "" if most is None else f"≤ {most:g}",
+        "met": most is None or ours / theirs <= most,
+    }
+
+
+def speedup(what: str, ours: float, peer: str, theirs: float, least: float) -> Row:
+    row = ratio(what, ours, peer, theirs, 1 / least)
+    return row | {"measured": theirs / ours, "unit": "× faster", "target": f"≥ {least:g}"}
+
+
+def memory(what: str, code: str, most: float) -> Row:
+    """Peak resident memory of a new Linux process that runs `code`, data and imports included."""
+    program = (
+        "import time, numpy as np, lpgraph as lp; rng = np.random.default_rng(0)\n"
+        f"start = time.perf_counter()\n{code}\n"
+        "peak = next(line for line in open('/proc/self/status') if line.startswith('VmHWM'))\n"
+        "print(time.perf_counter() - start, int(peak.split()[1]) / 2**20)"
+    )
+    elapsed, peak = map(float, subprocess.check_output([sys.executable, "-c", program]).split())
+    return ratio(what, elapsed, "", 1, None) | {
+        "measured": peak,
+        "unit": "GiB",
+        "target": f"≤ {most:g}",
+        "met": peak <= most,
+    }
+
+
+def main(name: str, sections: dict[str, Callable[[], Iterable[Row]]]) -> None:
+    """Run the sections named on the command line, and replace their rows in the result file."""
+    parser = argparse.ArgumentParser(description=sys.modules["__main__"].__doc__)
+    parser.add_argument("sections", nargs="*", help=f"any of {', '.join(sections)}; default all")
+    path = RESULTS / f"{name}.csv"
+    for section in parser.parse_args().sections or sections:
+        new = pd.DataFrame({"section": section} | row for row in sections[section]())
+        print(new.to_string(index=False, float_format="{:.4g}".format), flush=True)
+        old = pd.read_csv(path) if path.exists() else new
+        table = pd.concat([old[old["section"] != section], new])
+        order = table["section"].map(list(sections).index).argsort(kind="stable")
+        RESULTS.mkdir(exist_ok=True)
+        table.iloc[order].to_csv(path, index=False, float_format="%.4g")

@@ -1,0 +1,58 @@
+import functools
+import json
+import os
+import socket
+from pathlib import Path
+
+import matplotlib
+import numpy as np
+import pytest
+from hypothesis import settings
+
+import lpgraph as lp
+
+matplotlib.use("Agg")
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(0)
+
+
+@pytest.fixture(scope="session")
+def peers():
+    return json.loads((Path(__file__).parent / "reference" / "peers.json").read_text())
+
+
+@pytest.fixture(scope="session")
+def data_folder():
+    if not os.environ.get("LPGRAPH_DATA"):
+        pytest.skip("needs the papers' data: set LPGRAPH_DATA to the folder that holds the files")
+    return Path(os.environ["LPGRAPH_DATA"])
+
+
+@pytest.fixture(scope="session")
+def dataset(data_folder):
+    return functools.cache(lp.datasets.load)
+
+
+@pytest.fixture(autouse=True)
+def loopback_only(monkeypatch):
+    """Fail any test that looks up a host other than this machine."""
+    resolve = socket.getaddrinfo
+
+    def guarded(host, *args, **kwargs):
+        assert host in (None, "localhost", "127.0.0.1", "::1"), f"a test looked up {host}"
+        return resolve(host, *args, **kwargs)
+
+    monkeypatch.setattr(socket, "getaddrinfo", guarded)
+
+
+@pytest.fixture(autouse=True)
+def close_figures():
+    yield
+    import matplotlib.pyplot as plt
+
+    plt.close("all")

@@ -1,0 +1,79 @@
+import numpy as np
+import pandas as pd
+import polars as pl
+import pytest
+
+import lpgraph as lp
+from lpgraph.core._samples import prepare
+
+GROUPS = [0, 0, 1, 1]
+
+
+def test_ordered_categories_follow_their_order():
+    values, order = ["low", "high", "mid", "low"], ["low", "mid", "high"]
+    pandas = pd.Categorical(values, order, ordered=True)
+    for X in (pandas, pl.Series("x", values, dtype=pl.Enum(order))):
+        assert prepare(X, GROUPS).X.ravel().tolist() == [0, 2, 1, 0]
+
+
+def test_list_of_mixed_rows_keeps_its_numbers():
+    sample = prepare([[1.5, "a"], [2, "b"], [3, "a"], [4, "b"]], GROUPS)
+    assert sample.X.tolist() == [[1.5, 1, 0], [2, 0, 1], [3, 1, 0], [4, 0, 1]]
+
+
+@pytest.mark.parametrize(
+    "X",
+    [
+        np.ma.masked_equal([1, -9, 3, 4], -9),
+        [1, None, 3, 4],
+        pd.Series([1, pd.NA, 3, 4], dtype="Int64"),
+        pd.Series([True, pd.NA, False, True], dtype="boolean"),
+        ["a", None, "b", "a"],
+        pl.Series([1, None, 3, 4]),
+    ],
+)
+def test_every_kind_of_gap_is_seen(X):
+    with pytest.raises(ValueError, match="in row 1,"):
+        prepare(X, GROUPS)
+
+
+@pytest.mark.parametrize(
+    ("X", "message"),
+    [
+        (np.ones((4, 2, 2)), "3 dimensions"),
+        (np.ones((4, 0)), "empty"),
+        ([[1, 2], [3], [4], [5]], "differ in length"),
+        (np.arange(4) * 1j, "complex"),
+        (["1", "2", "3", "4"], "numbers as text"),
+        (pl.LazyFrame({"a": [1, 2, 3, 4]}), "collect"),
+    ],
+)
+def test_unusable_data_names_the_cause(X, message):
+    with pytest.raises((ValueError, TypeError), match=message):
+        prepare(X, GROUPS)
+
+
+def test_indexes_that_cannot_be_matched():
+    X = pd.DataFrame({"x": [1, 2, 3, 4]}, index=list("abcd"))
+    with pytest.raises(ValueError, match="different index labels"):
+        prepare(X, pd.Series(GROUPS, list("abce")))
+    with pytest.raises(ValueError, match="repeat index labels"):
+        prepare(X.set_axis(list("aabb")), pd.Series(GROUPS, list("abab")))
+    assert prepare(X, pd.Series(GROUPS)).codes.tolist() == GROUPS
+
+
+def test_named_blocks_are_not_features():
+    frame = pd.DataFrame({"x": [1, 2, 3, 4], "g": GROUPS, "site": 1, "pair": [0, 1, 0, 1]})
+    assert list(prepare(frame, "g", blocks=["site", "pair"]).features) == ["x"]
+    with pytest.raises(ValueError, match="names the column 'G'"):
+        prepare(frame, "G")
+
+
+def test_stack_matches_columns_by_name():
+    a = pd.DataFrame({"x": [1, 2], "y": [3, 4]})
+    X, groups = lp.stack(a, a[["y", "x"]], names=["a", "b"])
+    assert X["x"].tolist() == [1, 2, 1, 2] and groups.tolist() == list("aabb")
+    with pytest.raises(ValueError, match="do not all have the column"):
+        lp.stack(a, a.rename(columns={"y": "z"}))
+    with pytest.raises(ValueError, match="same 2 columns"):
+        lp.stack(a, np.ones((2, 3)))
