@@ -3,6 +3,7 @@
 import argparse
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Callable, Iterable
 from pathlib import Path
@@ -34,6 +35,17 @@ def race(*calls: Callable[[], Any], repeats: int = 9) -> list[float]:
         return seconds(call) if first < 0.5 else first
 
     return list(np.median([[turn(call) for call in calls] for _ in range(repeats)], axis=0))
+
+
+def r_seconds(X: np.ndarray, package: str, expression: str, repeats: int = 7) -> float:
+    """The median time of an R expression in `X`, measured inside R."""
+    with tempfile.NamedTemporaryFile(suffix=".csv") as file:
+        np.savetxt(file.name, X, delimiter=",")
+        program = (
+            f'library({package}); X <- as.matrix(read.csv("{file.name}", header = FALSE)); '
+            f'cat(median(replicate({repeats}, system.time({expression})[["elapsed"]])))'
+        )
+        return float(subprocess.check_output(["Rscript", "-e", program]))
 
 
 def ratio(what: str, ours: float, baseline: str, theirs: float, most: float | None) -> Row:

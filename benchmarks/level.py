@@ -83,5 +83,52 @@ def glp_shift() -> Iterator[Row]:
             yield rate(f"GLP's order {order}", data, flagged[:, order - 1], most)
 
 
+def repeated_rows(rng: np.random.Generator) -> dict[str, Any]:
+    X = rng.normal(size=(12, 3)).round()[rng.integers(12, size=50)]
+    return {"X": X, "groups": np.repeat([0, 1], [32, 18])}
+
+
+def repeated_measures(rng: np.random.Generator) -> dict[str, Any]:
+    subject = np.repeat(np.arange(15), [2, 3, 4] * 5)
+    X = 2 * rng.normal(size=(15, 5))[subject] + rng.normal(size=(45, 5))
+    return {"X": X, "groups": subject >= 7, "blocks": subject}
+
+
+def graphs() -> Iterator[Row]:
+    names = ["generalized", "original", "weighted", "maxtype", "degree", "T1", "T2", "T3", "T4"]
+    edges = partial(lp.edge_count_test, n_resamples=199)
+    tests = {f"Edge counts, {name}": partial(edges, statistic=name) for name in names}
+    tests |= {f"Edge counts on {g}": partial(edges, graph=g, k=2) for g in ("knn", "matching")}
+    tests |= {"Cross-match": lp.crossmatch_test, "Hamiltonian path": lp.hamiltonian_test}
+    nulls = {
+        "normal, 32 + 18, d = 20": independent("normal", (32, 18), 20),
+        "repeated rows, 32 + 18": repeated_rows,
+    }
+    yield from levels(tests, nulls)
+    large = {"normal, 4000 + 1000, d = 2": independent("normal", (4000, 1000), 2)}
+    yield from levels({"Edge counts, where auto is asymptotic": partial(edges, graph="knn")}, large)
+
+
+def categories() -> Iterator[Row]:
+    def test(X: np.ndarray, groups: np.ndarray, **options: Any) -> lp.Result:
+        counts, distance = lp.tabulate_categories(X, groups)
+        return lp.categorical_test(counts, distance=distance, n_resamples=199, **options)
+
+    names = ["C-uMST", "aMST", "uMST", "C-uNNG", "uNNG", "aMDP", "pearson", "deviance"]
+    tests = {f"Categorical, {name}": partial(test, statistic=name) for name in names}
+    yield from levels(tests, {"binary, 20 + 12 + 6, d = 4": independent("binary", (20, 12, 6), 4)})
+
+
+def distances() -> Iterator[Row]:
+    tests = {"Energy": lp.energy_test, "MMD": lp.mmd_test, "PERMANOVA": lp.permanova}
+    names = ["Dcorr", "Hsic", "RV", "CCA", "HHG", "MGC"]
+    tests |= {name: partial(lp.ksample_test, test=name) for name in names}
+    nulls = {
+        "binary, 20 + 12 + 6, d = 6": independent("binary", (20, 12, 6), 6),
+        "repeated measures, with blocks": repeated_measures,
+    }
+    yield from levels({name: partial(test, n_resamples=199) for name, test in tests.items()}, nulls)
+
+
 if __name__ == "__main__":
-    main("level", {"glp": glp, "glp_shift": glp_shift})
+    main("level", {f.__name__: f for f in (glp, glp_shift, graphs, categories, distances)})

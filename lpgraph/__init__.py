@@ -8,6 +8,11 @@ from typing import TYPE_CHECKING, Any
 from lpgraph import datasets
 from lpgraph.core._results import Result
 from lpgraph.core._samples import stack
+from lpgraph.graphs._categorical import categorical_test
+from lpgraph.graphs._edge_counts import edge_count_test
+from lpgraph.graphs._exact import crossmatch_test, hamiltonian_test
+from lpgraph.graphs._similarity import similarity_graph
+from lpgraph.graphs._tabulation import tabulate_categories
 from lpgraph.lp._basis import lp_basis
 from lpgraph.lp._comeans import comean_test, lp_comeans
 from lpgraph.lp._copula import copula_density
@@ -22,14 +27,20 @@ __version__ = "0.1.0"
 __all__ = [
     "LPTransformer",
     "Result",
+    "categorical_test",
     "comean_test",
     "copula_density",
+    "crossmatch_test",
     "datasets",
+    "edge_count_test",
     "glp_test",
+    "hamiltonian_test",
     "lp_basis",
     "lp_comeans",
     "lp_kernel",
+    "similarity_graph",
     "stack",
+    "tabulate_categories",
 ]
 
 

@@ -9,4 +9,20 @@ TESTS = {
     "glp-merge": partial(lp.glp_test, combine="merge", orders=(1, 2)),
     "glp-fisher": partial(lp.glp_test, combine="fisher"),
     "glp-published": partial(lp.glp_test, variant="published", method="permutation"),
+    **{
+        f"edges-{name}": partial(lp.edge_count_test, statistic=name, k=3)
+        for name in ("generalized", "original", "T1", "T2", "T3", "T4")
+    },
+    "edges-default": lp.edge_count_test,
+    "edges-knn": partial(lp.edge_count_test, graph="knn", k=3),
+    "edges-degree": partial(lp.edge_count_test, statistic="degree", k=1),
+    "edges-matching": partial(lp.edge_count_test, graph="matching", k=2),
+    "crossmatch": lp.crossmatch_test,
+    "hamiltonian": lp.hamiltonian_test,
 }
+
+# These break ties at random, so tied data give a valid result but not a fixed one.
+RANDOM_TIES = {"edges-matching", "crossmatch", "hamiltonian"}
+# These cannot reach p < 0.05 on five rows against five, or cannot see a shift at all.
+WEAK = {"edges-matching", "crossmatch", "edges-degree"}
+TAKE_METRIC = [name for name in TESTS if not name.startswith("glp")]

@@ -12,8 +12,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from registry import TESTS
+from registry import RANDOM_TIES, TAKE_METRIC, TESTS, WEAK
 from scipy import sparse
+from scipy.spatial.distance import cdist
 
 import lpgraph as lp
 
@@ -25,6 +26,9 @@ def over(names):
 
 
 every = over(TESTS)
+strong = over([name for name in TESTS if name not in WEAK])
+deterministic = over([name for name in TESTS if name not in RANDOM_TIES])
+on_distances = over(TAKE_METRIC)
 
 
 @pytest.fixture
@@ -37,7 +41,7 @@ def same(a, b):
     return np.isclose(a.statistic, b.statistic, rtol=1e-8, atol=1e-12)
 
 
-@every
+@strong
 def test_two_constant_groups_differ(run):
     assert run(*lp.stack([1] * 5, [2] * 5), n_resamples=999).pvalue < 0.05
 
@@ -48,14 +52,14 @@ def test_constant_data_is_refused(run):
         run(np.ones((10, 3)), [0] * 5 + [1] * 5)
 
 
-@every
+@deterministic
 def test_single_odd_value_ties_every_relabelling(run):
     X = np.ones((8, 3))
     X[1, 2] = 9
     assert run(X, [0] * 4 + [1] * 4).pvalue == 1
 
 
-@every
+@strong
 @pytest.mark.parametrize("n_resamples", [1, 99])
 def test_pvalue_is_never_zero(run, n_resamples, rng):
     X, groups = lp.stack(rng.normal(size=(15, 3)), rng.normal(100, 1, (15, 3)))
@@ -74,7 +78,7 @@ def test_seed_fixes_the_result_for_any_workers(run, data):
     assert np.array_equal(np.random.get_state()[1], state)  # noqa: NPY002
 
 
-@every
+@deterministic
 @settings(max_examples=6)
 @given(seed=st.integers(0, 10**6), k=st.integers(2, 4), tied=st.booleans())
 def test_order_and_names_do_not_matter(run, seed, k, tied):
@@ -200,3 +204,46 @@ def test_result_is_frozen_and_exports_text_as_text(run, data):
     drawn = result.plot()
     assert isinstance(drawn, Axes | Figure)
     drawn.figure.canvas.draw()
+
+
+@on_distances
+def test_precomputed_distances_and_functions_match_raw_data(run, data):
+    X, groups = data
+    expected, D = run(X, groups), cdist(X, X)
+    nudged = D + 1e-10 * np.triu(np.ones_like(D), 1)
+    for given_as, metric in [
+        (D, "precomputed"),
+        (nudged, "precomputed"),
+        (X, lambda a, b: np.linalg.norm(a - b)),
+        ([{"at": row} for row in X], lambda a, b: np.linalg.norm(a["at"] - b["at"])),
+    ]:
+        result = run(given_as, groups, metric=metric)
+        assert same(result, expected) and result.pvalue == pytest.approx(expected.pvalue)
+
+
+@over([name for name in TAKE_METRIC if name not in RANDOM_TIES])
+def test_precomputed_distances_match_on_tied_data(run, data, rng):
+    X = 0.1 * rng.integers(3, size=(28, 4))[rng.integers(20, size=28)]
+    assert same(run(cdist(X, X), data[1], metric="precomputed"), run(X, data[1]))
+
+
+@on_distances
+@pytest.mark.parametrize(("entry", "cause"), [(np.nan, "NaN"), (-1, "negative"), (99, "symmetric")])
+def test_bad_distances_name_their_cause(run, data, entry, cause):
+    D = cdist(data[0], data[0])
+    D[3, 7] = entry
+    with pytest.raises(ValueError, match=rf"{cause}.*row 3, column 7"):
+        run(D, data[1], metric="precomputed")
+
+
+@over([name for name in TAKE_METRIC if name not in RANDOM_TIES])
+def test_square_data_are_data(run, data):
+    D = cdist(data[0], data[0])
+    assert same(run(D, data[1]), run(cdist(D, D), data[1], metric="precomputed"))
+
+
+@on_distances
+def test_omitted_labels_leave_the_distance_matrix(run, data):
+    X, groups = data
+    result = run(cdist(X, X), [None, *groups[1:]], metric="precomputed", nan_policy="omit")
+    assert result.n_omitted == 1 and same(result, run(X[1:], groups[1:]))

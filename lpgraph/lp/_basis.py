@@ -43,7 +43,7 @@ def _polynomials(ranks: Floats, n_values: Ints, top: int) -> list[Floats]:
             step -= beta * basis[-2]
     return basis[1:]
 
-# %% ../../nbs/lp/basis.ipynb #160d3ee9
+# %% ../../nbs/lp/basis.ipynb #f886fee7
 @lru_cache(maxsize=1)
 def _untied_table(n: int, top: int) -> list[Floats]:
     ranks = np.arange(n) - (n - 1) / 2
@@ -90,7 +90,7 @@ def lp_scores(X: Floats, top: int) -> list[Floats]:
     """The n × d matrices of orders 1 to `top`, with zeros where a column lacks the order."""
     n, d = X.shape
     check_cells(n, d * top)
-    scores = [np.empty((n, d), order="F" if n > d else "C") for _ in range(top)]
+    scores: list[Floats] = [np.empty((n, d), order="F" if n > d else "C") for _ in range(top)]
     for part, columns in column_slices(X):
         _fill(columns, [score[:, part] for score in scores])
     return scores

@@ -30,7 +30,7 @@ def distinct_rows(maps: Sequence[Floats]) -> tuple[Ints, Ints]:
     node[order] = np.cumsum(new) - 1
     return order[new], node
 
-# %% ../../nbs/lp/spectral.ipynb #60d8d9bb
+# %% ../../nbs/lp/spectral.ipynb #c7017720
 def _leading(values: Floats, count: int, by_size: bool) -> Ints:
     return np.argsort(-np.abs(values) if by_size else -values, kind="stable")[:count]
 
@@ -43,7 +43,7 @@ def _lanczos(
     most = min(n - 1, max(4 * count + 40, min(600, 2**26 // n)))
     basis = np.empty((most + 1, n))  # the rows that are never reached cost no memory
     basis[0] = known
-    step = stream(0, 3).random(n) - 0.5
+    step: Floats = stream(0, 3).random(n) - 0.5
     step -= (known @ step) * known
     alphas, betas = [], [float(np.sqrt(step @ step))]
     for size in range(1, most + 1):
