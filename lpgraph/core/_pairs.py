@@ -47,9 +47,9 @@ class PairWeights:
         sums[:, largest, largest] = degrees.sum() - inner.sum(axis=(1, 2)) - 2 * edge.sum(axis=1)
         return sums
 
-# %% ../../nbs/core/pairs.ipynb #99d76c95
+# %% ../../nbs/core/pairs.ipynb #a599e3ff
 def narrowed(F: Floats) -> Floats:
-    return F if F.shape[1] <= len(F) else np.linalg.qr(F.T, mode="r").T
+    return F if F.shape[1] <= len(F) else np.transpose(np.linalg.qr(F.T, mode="r"))
 
 
 def column_sums(F: Floats, labels: Ints, k: int) -> Floats:

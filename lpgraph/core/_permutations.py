@@ -4,15 +4,18 @@
 
 # %% auto #0
 __all__ = ['MAX_RESAMPLES', 'Item', 'check_choice', 'check_count', 'check_workers', 'as_seed', 'stream', 'Resampling',
-           'resampling', 'Design', 'design', 'relabellings', 'at_least', 'upper_pvalue', 'Null', 'tracked', 'permute']
+           'resampling', 'Design', 'design', 'relabellings', 'at_least', 'upper_pvalue', 'Null', 'tracked',
+           'shared_relabellings', 'permute']
 
-# %% ../../nbs/core/permutations.ipynb #27aa4745
+# %% ../../nbs/core/permutations.ipynb #cab91164
 import math
 import numbers
 import sys
 import time
 import warnings
 from collections.abc import Callable, Collection, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from itertools import chain, combinations, islice, product
 from typing import Any, TypeVar
@@ -228,7 +231,7 @@ class Null:
     def n_resamples(self) -> int:
         return len(self.values) - (not self.exact)
 
-# %% ../../nbs/core/permutations.ipynb #3739529d
+# %% ../../nbs/core/permutations.ipynb #f93a892a
 Item = TypeVar("Item")
 
 
@@ -245,6 +248,38 @@ def tracked(items: Iterable[Item], total: int, show: bool, label: str) -> Iterat
             yield from tqdm(remaining, label, total, initial=done, leave=False)
 
 
+_shared: ContextVar[dict[Any, Any] | None] = ContextVar("shared relabellings", default=None)
+
+
+@contextmanager
+def shared_relabellings() -> Iterator[None]:
+    """Inside this, tests with the same labels and seed draw their relabellings only once."""
+    token = _shared.set({})
+    try:
+        yield
+    finally:
+        _shared.reset(token)
+
+
+def _recalled(plan: Design, options: Resampling, batch: int) -> tuple[Iterable[Ints], int, bool]:
+    memo, rows = _shared.get(), plan.labels if plan.unit_of_row is None else plan.unit_of_row
+    if memo is None or len(rows) * options.n_resamples > 2**27:
+        return relabellings(plan, options, batch)
+    key = (
+        plan.labels.tobytes(),
+        plan.strata.tobytes(),
+        rows.tobytes(),
+        options.seed,
+        options.n_resamples,
+        batch,
+    )
+    if key not in memo:
+        memo.clear()
+        batches, total, exact = relabellings(plan, options, batch)
+        memo[key] = list(batches), total, exact
+    return memo[key]
+
+
 def permute(
     score: Callable[[Ints], Floats],
     codes: Ints,
@@ -255,7 +290,7 @@ def permute(
     """Score the observed labelling and its relabellings."""
     plan = design(codes, blocks)
     batch = batch or max(1, min(2048, 2**19 // (len(codes) * int(codes.max()))))
-    batches, total, exact = relabellings(plan, options, batch)
+    batches, total, exact = _recalled(plan, options, batch)
     scores: Iterable[Floats] = map(score, batches)
     if options.n_jobs not in (None, 1) and total > batch:
         from joblib import Parallel, delayed

@@ -5,12 +5,12 @@
 # %% auto #0
 __all__ = ['FORMAT_VERSION', 'BULKY', 'plain', 'printable', 'number', 'html_table', 'Shown', 'Result', 'common_fields', 'common']
 
-# %% ../../nbs/core/results.ipynb #1886d976
+# %% ../../nbs/core/results.ipynb #61564ecc
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, fields
 from html import escape
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -44,7 +44,7 @@ def plain(value: Any) -> Any:
         return value
     return getattr(value, "__name__", None) or str(value)
 
-# %% ../../nbs/core/results.ipynb #9bbc84d7
+# %% ../../nbs/core/results.ipynb #13ed16ce
 def printable(value: Any) -> str:
     return "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(value))
 
@@ -52,7 +52,7 @@ def printable(value: Any) -> str:
 def number(value: Any) -> str:
     if isinstance(value, float | np.floating):
         return "–" if np.isnan(value) else f"{value:.4g}"
-    return printable(value)
+    return "–" if value is None else printable(value)
 
 
 def _as_text(table: pd.DataFrame) -> pd.DataFrame:
@@ -64,9 +64,11 @@ def html_table(table: pd.DataFrame) -> str:
     with pd.option_context("display.max_colwidth", None):
         return _as_text(table).to_html(escape=True, border=0)
 
-# %% ../../nbs/core/results.ipynb #4828333c
+# %% ../../nbs/core/results.ipynb #3568b062
 class Shown:
     """Display and export, for a dataclass that provides `_sentences` and `_tables`."""
+
+    _rows_shown: ClassVar[int] = 20
 
     def _title(self) -> str:
         raise NotImplementedError
@@ -77,16 +79,24 @@ class Shown:
     def _tables(self) -> dict[str, pd.DataFrame]:
         return {}
 
+    def plot(self) -> Any:
+        raise NotImplementedError
+
+    def _first_rows(self, most: int) -> Iterator[tuple[str, pd.DataFrame]]:
+        for title, table in self._tables().items():
+            cut = f" (first {most:,} of {len(table):,} rows)" if len(table) > most else ""
+            yield title + cut, table.head(most)
+
     def __repr__(self) -> str:
         lines = [printable(line) for line in (self._title(), *self._sentences())]
-        for title, table in self._tables().items():
+        for title, table in self._first_rows(self._rows_shown):
             lines += ["", title, _as_text(table).to_string()]
         return "\n".join(lines)
 
     def _repr_html_(self) -> str:
         parts = [f"<p><strong>{escape(self._title())}</strong></p>"]
         parts += [f"<p>{escape(printable(sentence))}</p>" for sentence in self._sentences()]
-        for title, table in self._tables().items():
+        for title, table in self._first_rows(self._rows_shown):
             parts += [f"<p><em>{escape(title)}</em></p>", html_table(table)]
         # The classes stop notebooks from typesetting a name with dollar signs as mathematics.
         return f'<div class="lpgraph tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
@@ -96,6 +106,19 @@ class Shown:
         record: Any = self
         names = [f.name for f in fields(record) if "bulky" not in f.metadata]
         return {"format_version": FORMAT_VERSION} | {n: plain(getattr(self, n)) for n in names}
+
+    def to_html(self, path: Any = None) -> str:
+        """One self-contained page with the verdict, tables, figure, options, seed and version.
+
+        With a `path`, the page is also written there, whole or not at all.
+        """
+        from lpgraph.display._report import report
+        from lpgraph.io._writing import write_atomically
+
+        page = report(self)
+        if path is not None:
+            write_atomically(path, page)
+        return page
 
 # %% ../../nbs/core/results.ipynb #a259f187
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

@@ -160,7 +160,7 @@ def _encode_column(column: pd.Series, name: Any) -> tuple[Floats, list[Any], flo
     values, offset = _numbers(column)
     return values, [name], offset
 
-# %% ../../nbs/core/tables.ipynb #452557bd
+# %% ../../nbs/core/tables.ipynb #d3b4a9dd
 def encode(frame: pd.DataFrame) -> Encoded:
     """Turn a frame into floats. The values are read-only, as they may share the user's memory."""
     n, d = frame.shape
@@ -168,7 +168,9 @@ def encode(frame: pd.DataFrame) -> Encoded:
         raise ValueError(f"X is empty: it has {n} rows and {d} feature columns.")
     check_cells(n, d)
     kinds = {dtype.kind if isinstance(dtype, np.dtype) else "O" for dtype in set(frame.dtypes)}
-    values = frame.to_numpy(dtype=float).view() if kinds <= set("biuf") else None
+    values = (
+        np.ascontiguousarray(frame.to_numpy(dtype=float)).view() if kinds <= set("biuf") else None
+    )
     if values is not None and (kinds <= set("bf") or not (np.abs(values) >= 2**53).any()):
         encoded = Encoded(values, frame.columns, np.arange(d), np.zeros(d))
     else:
@@ -177,6 +179,8 @@ def encode(frame: pd.DataFrame) -> Encoded:
         )
         origin = np.repeat(np.arange(d), [len(group) for group in names])
         features = pd.Index([name for group in names for name in group], tupleize_cols=False)
-        encoded = Encoded(np.hstack(parts), features, origin, np.array(offsets)[origin])
+        encoded = Encoded(
+            np.ascontiguousarray(np.hstack(parts)), features, origin, np.array(offsets)[origin]
+        )
     encoded.values.flags.writeable = False
     return encoded

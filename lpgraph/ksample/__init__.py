@@ -1,0 +1,5 @@
+"""hyppo's k-sample classes, on this package's engine."""
+
+from lpgraph.ksample._hyppo import Energy, KSample
+
+__all__ = ["Energy", "KSample"]
