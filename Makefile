@@ -34,5 +34,5 @@ $(VENV)/.run: settings.ini
 	touch $@
 
 $(VENV)/.dev: $(VENV)/.run
-	$(VENV)/bin/python -m pip install -q -e '.[dev]'
+	$(VENV)/bin/python -m pip install -q -e '.[dev,dask,parquet]'
 	touch $@

@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from harness import Row, main
 from joblib import Parallel, delayed
 
@@ -130,5 +131,31 @@ def distances() -> Iterator[Row]:
     yield from levels({name: partial(test, n_resamples=199) for name, test in tests.items()}, nulls)
 
 
+def mixed_with_duplicates(rng: np.random.Generator) -> dict[str, Any]:
+    rows = {
+        "size": rng.lognormal(size=20),
+        "count": rng.poisson(2, 20),
+        "flag": rng.random(20) < 0.3,
+        "site": rng.choice(list("abc"), 20),
+    }
+    return {
+        "X": pd.DataFrame(rows).iloc[rng.integers(20, size=50)],
+        "groups": np.repeat([0, 1], 25),
+    }
+
+
+def compare() -> Iterator[Row]:
+    nulls = {
+        "normal, 25 + 25, d = 50": independent("normal", (25, 25), 50),
+        "Cauchy, 25 + 25, d = 20": independent("standard_cauchy", (25, 25), 20),
+        "binary, 25 + 25, d = 20": independent("binary", (25, 25), 20),
+        "mixed with duplicates, 25 + 25": mixed_with_duplicates,
+        "normal, 6 + 60, d = 20": independent("normal", (6, 60), 20),
+        "normal, 10 + 10 + 10 + 8 + 4, d = 200": independent("normal", (10, 10, 10, 8, 4), 200),
+        "repeated measures, with blocks": repeated_measures,
+    }
+    yield from levels({"compare": partial(lp.compare, n_resamples=199)}, nulls)
+
+
 if __name__ == "__main__":
-    main("level", {f.__name__: f for f in (glp, glp_shift, graphs, categories, distances)})
+    main("level", {f.__name__: f for f in (glp, glp_shift, graphs, categories, distances, compare)})

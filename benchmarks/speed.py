@@ -1,14 +1,18 @@
 """Time and memory beside peers and baselines. Run it on an idle machine."""
 
+import subprocess
+import sys
+import tempfile
 import time
 from collections.abc import Iterator
 from functools import partial
 from itertools import combinations
 
 import numpy as np
+import pandas as pd
 import rustworkx
-from harness import Row, main, memory, r_seconds, race, ratio, speedup
-from scipy.spatial.distance import cdist
+from harness import Row, main, memory, r_seconds, race, ratio, seconds, speedup
+from scipy.spatial.distance import cdist, pdist, squareform
 from scipy.stats import rankdata
 
 import lpgraph as lp
@@ -90,5 +94,125 @@ def categories() -> Iterator[Row]:
     yield ratio("aMST, 1,000 haplotypes, 999 permutations", ours, "1000 × 1000 eigh", theirs, 20)
 
 
+def distances() -> Iterator[Row]:
+    from hyppo.ksample import Energy, KSample
+    from skbio import DistanceMatrix
+    from skbio.stats.distance import permanova
+
+    X, groups = normal(1000, 50)
+    size = "n = 1000, d = 50, 999 permutations"
+    energy = race(partial(lp.energy_test, X, groups, n_resamples=999))[0]
+    Energy().test(X[:20], X[-20:], auto=False)  # compiles hyppo's kernels
+    theirs = seconds(partial(Energy().test, X[:500], X[500:], reps=999, auto=False))
+    yield speedup(f"Energy, {size}", energy, "hyppo", theirs, 300)
+    theirs = r_seconds(X, "energy", "eqdist.etest(X, c(500, 500), R = 999)")
+    yield speedup(f"Energy, {size}", energy, "R energy", theirs, 6)
+    ours, theirs = race(
+        partial(lp.permanova, X, groups, n_resamples=999),
+        lambda: permanova(DistanceMatrix(squareform(pdist(X))), groups, permutations=999),
+    )
+    yield speedup(f"PERMANOVA, {size}", ours, "scikit-bio", theirs, 3)
+
+    X, groups = normal(100, 50)
+    for name, least in [("HHG", 10), ("MGC", 3)]:
+        ours, theirs = race(
+            partial(lp.ksample_test, X, groups, test=name, n_resamples=999),
+            partial(KSample(name).test, X[:50], X[50:], reps=999),
+            repeats=3,
+        )
+        yield speedup(f"{name}, n = 100, d = 50, 999 permutations", ours, "hyppo", theirs, least)
+    call = "lp.energy_test(rng.normal(size=(25_000, 20)), np.arange(25_000) % 2, n_resamples=999)"
+    yield memory("Energy, n = 25,000, d = 20, 999 permutations", call, 2)
+
+
+def compare() -> Iterator[Row]:
+    data, leukemia = normal(1000, 50), lp.datasets.load("leukemia")
+    ours, theirs = race(
+        *(partial(test, *data, n_resamples=999) for test in (lp.compare, lp.energy_test))
+    )
+    yield ratio("compare, n = 1000, d = 50, 999 permutations", ours, "energy_test", theirs, 10)
+    X = leukemia.X.to_numpy()
+    ours, theirs = race(
+        partial(lp.compare, X, leukemia.groups, n_resamples=999), partial(rankdata, X, axis=0)
+    )
+    yield ratio("compare, leukemia, 999 permutations", ours, "rankdata", theirs, 20)
+    call = "lp.compare(rng.normal(size=(100_000, 50)), np.arange(100_000) % 2, n_resamples=999)"
+    yield memory("compare, n = 100,000, d = 50, 999 permutations", call, 4)
+
+
+def studies() -> Iterator[Row]:
+    p53 = lp.datasets.load("p53")
+    columns = {
+        name: [g for g in dict.fromkeys(genes) if g in p53.X] for name, genes in p53.sets.items()
+    }
+    for method in ("auto", "asymptotic"):
+        options = {"method": method, "rng": 0}
+        screen = partial(lp.screen, p53.X, p53.groups, p53.sets, **options)
+
+        def loop(options: dict = options) -> list[float]:
+            return [
+                lp.glp_test(p53.X[genes], p53.groups, **options).statistic
+                for genes in columns.values()
+            ]
+
+        np.testing.assert_allclose(screen().table["statistic"][list(columns)], loop(), atol=1e-12)
+        ours, theirs = race(screen, loop, repeats=3)
+        yield ratio(
+            f"screen, 522 p53 sets, method={method!r}", ours, "a loop of glp_test", theirs, 0.5
+        )
+
+    study = partial(
+        lp.power, ["compare", "generalized"], ["scale, d = 20", "subgroup"], runs=400, rng=0
+    )
+    two, one = race(partial(study, n_jobs=2), partial(study, n_jobs=1), repeats=1)
+    yield speedup("power, 1,600 tests on two workers", two, "one single-threaded worker", one, 1.6)
+
+
+def files() -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as folder:
+        for suffix, rows in [("csv", 1000), ("csv", 10_000), ("xlsx", 1000)]:
+            calls = []
+            for n in (10 * rows, rows):
+                X, groups = normal(n, 20)
+                frame, path = (
+                    pd.DataFrame(X).add_prefix("x").assign(g=groups),
+                    f"{folder}/{n}.{suffix}",
+                )
+                (frame.to_csv if suffix == "csv" else frame.to_excel)(path, index=False)
+                calls.append(lambda path=path: lp.compare(lp.read_table(path), "g"))
+            large, small = race(*calls, repeats=3)
+            yield ratio(
+                f"Read and compare, {suffix}, {10 * rows:,} × 20",
+                large,
+                f"{rows:,} rows",
+                small,
+                13,
+            )
+
+
+def importing() -> Iterator[Row]:
+    lines = ["import lpgraph", "import pandas, scipy.stats"]
+    ours, theirs = race(
+        *(partial(subprocess.check_call, [sys.executable, "-c", line]) for line in lines)
+    )
+    yield ratio(lines[0], ours, lines[1], theirs, 1.3)
+
+
 if __name__ == "__main__":
-    main("speed", {f.__name__: f for f in (glp, trees, matching, categories)})
+    main(
+        "speed",
+        {
+            f.__name__: f
+            for f in (
+                glp,
+                trees,
+                matching,
+                categories,
+                distances,
+                compare,
+                studies,
+                files,
+                importing,
+            )
+        },
+    )

@@ -5,6 +5,7 @@ from functools import partial
 import lpgraph as lp
 
 TESTS = {
+    "compare": lp.compare,
     "glp": lp.glp_test,
     "glp-merge": partial(lp.glp_test, combine="merge", orders=(1, 2)),
     "glp-fisher": partial(lp.glp_test, combine="fisher"),
@@ -19,10 +20,19 @@ TESTS = {
     "edges-matching": partial(lp.edge_count_test, graph="matching", k=2),
     "crossmatch": lp.crossmatch_test,
     "hamiltonian": lp.hamiltonian_test,
+    "energy": lp.energy_test,
+    "energy-biased": partial(lp.energy_test, bias=True),
+    "mmd": lp.mmd_test,
+    "permanova": lp.permanova,
+    "dcorr-biased": partial(lp.ksample_test, bias=True),
+    **{
+        name: partial(lp.ksample_test, test=name)
+        for name in ("dcorr", "hsic", "rv", "cca", "hhg", "mgc")
+    },
 }
 
 # These break ties at random, so tied data give a valid result but not a fixed one.
 RANDOM_TIES = {"edges-matching", "crossmatch", "hamiltonian"}
 # These cannot reach p < 0.05 on five rows against five, or cannot see a shift at all.
 WEAK = {"edges-matching", "crossmatch", "edges-degree"}
-TAKE_METRIC = [name for name in TESTS if not name.startswith("glp")]
+TAKE_METRIC = [name for name in TESTS if not name.startswith(("compare", "glp", "rv", "cca"))]

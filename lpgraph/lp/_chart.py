@@ -6,11 +6,12 @@
 __all__ = ['ALPHA', 'Component', 'feature_maps', 'chi_square_pvalues', 'benjamini_hochberg', 'blind_component', 'FixedPartitions',
            'PublishedRecipe']
 
-# %% ../../nbs/lp/chart.ipynb #0e907eee
+# %% ../../nbs/lp/chart.ipynb #36f7c9ec
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from scipy.special import chdtrc
 
 from ..core._tables import Floats, Ints
@@ -21,7 +22,7 @@ from ._kernel import unit_rows
 from ._partition import blind_partition, guided_partition
 from ._spectral import Embedding, embed
 
-# %% ../../nbs/lp/chart.ipynb #b29c1e6e
+# %% ../../nbs/lp/chart.ipynb #b2217881
 ALPHA = 0.05
 
 
@@ -44,9 +45,11 @@ class Component:
         return float(mean_square_contingency(self.table(codes)))
 
 
-def feature_maps(X: Floats, orders: Sequence[int]) -> dict[int, Floats]:
-    """Unit rows for those of `orders` that some column has."""
-    scores = dict(enumerate(lp_scores(X, max(orders)), 1))
+def feature_maps(
+    X: Floats, orders: Sequence[int], known: Sequence[Floats] = ()
+) -> dict[int, Floats]:
+    """Unit rows for those of `orders` that some column has. Any `known` scores are used up."""
+    scores = dict(enumerate(known or lp_scores(X, max(orders)), 1))
     return {order: unit_rows(scores.pop(order)) for order in orders if scores[order].any()}
 
 
@@ -54,7 +57,7 @@ def chi_square_pvalues(statistics: Floats, n: int, df: Sequence[int]) -> Floats:
     """Chi-square p-values for a column of statistics for each entry of `df`."""
     pvalues = np.empty_like(statistics)
     for column, freedom in enumerate(df):
-        values, place = np.unique(statistics[:, column], return_inverse=True)
+        place, values = pd.factorize(statistics[:, column])  # a table has few possible values
         pvalues[:, column] = chdtrc(max(freedom, 1), n * values)[place]
     return np.maximum(pvalues, np.finfo(float).tiny)
 
@@ -70,7 +73,7 @@ def benjamini_hochberg(pvalues: Floats) -> Floats:
     )
     return adjusted
 
-# %% ../../nbs/lp/chart.ipynb #a702c692
+# %% ../../nbs/lp/chart.ipynb #55b91230
 def blind_component(maps: Sequence[Floats], c: float, k: int) -> Component:
     embedding = embed(maps, c, k - 1)
     communities = blind_partition(embedding.points, embedding.counts, k)
@@ -84,14 +87,17 @@ class FixedPartitions:
         self.k = k
         members = [component.communities[:, None] == np.arange(k) for component in components]
         exact = np.float32 if len(members[0]) < 2**24 else np.float64  # counts stay exact
-        self.members = np.hstack(members).astype(exact)
-        self.totals = self.members.sum(axis=0)
+        self.members = np.vstack([np.hstack(members).T, np.ones(len(members[0]))]).astype(exact)
+        self.totals = self.members.sum(axis=1, keepdims=True, dtype=float)
 
     def __call__(self, labels: Ints) -> Floats:
-        rows = [(labels == g).astype(self.members.dtype) @ self.members for g in range(1, self.k)]
-        tables = np.array([self.totals - sum(rows), *rows], dtype=float)
-        tables = tables.reshape(self.k, len(labels), -1, self.k)
-        return mean_square_contingency(np.moveaxis(tables, 0, 2))
+        # X²/n = Σ count² / (group size × community size) − 1. The last row counts the group.
+        rows = [self.members @ (labels == g).astype(self.members.dtype).T for g in range(1, self.k)]
+        cells = sum(
+            np.square(r[:-1], dtype=float) / r[-1] for r in [self.totals - sum(rows), *rows]
+        )
+        shares = cells / np.maximum(self.totals[:-1], 1)
+        return np.maximum(shares.reshape(-1, self.k, len(labels)).sum(axis=1).T - 1, 0)
 
 # %% ../../nbs/lp/chart.ipynb #6237bf28
 class PublishedRecipe:

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['LPTransformer']
 
-# %% ../../nbs/lp/transformer.ipynb #33b49a11
+# %% ../../nbs/lp/transformer.ipynb #8541b5ad
 from collections.abc import Iterable
 from typing import Any, Self
 
@@ -14,18 +14,22 @@ from numpy.typing import NDArray
 from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
+from ..core._permutations import check_choice
 from ..core._tables import Floats
 from ._basis import check_orders, lp_scores
+from ._glp import glp_test
 
-# %% ../../nbs/lp/transformer.ipynb #877af163
+# %% ../../nbs/lp/transformer.ipynb #e0b76678
 class LPTransformer(TransformerMixin, BaseEstimator):
     """Replace each column by its LP scores.
 
     Parameters
     ----------
-    orders : int or sequence of int
-        The polynomials to compute. A column that lacks an order gives zeros for it, so that the
-        output has the same columns in every fold.
+    orders : int, sequence of int, or "auto"
+        The polynomials to compute. A column that lacks an order gives zeros for it. "auto" takes
+        those of orders 1 to 4 that the GLP chart of the training rows selects, and needs `y`.
+    variant : {"calibrated", "published"}
+        The variant of GLP that "auto" uses.
 
     Attributes
     ----------
@@ -37,13 +41,24 @@ class LPTransformer(TransformerMixin, BaseEstimator):
         Their scores, by order, feature and value.
     """
 
-    def __init__(self, orders: int | Iterable[int] = (1, 2, 3, 4)) -> None:
+    def __init__(
+        self, orders: int | Iterable[int] | str = (1, 2, 3, 4), *, variant: str = "calibrated"
+    ) -> None:
         self.orders = orders
+        self.variant = variant
+
+    def _choose(self, X: Floats, y: Any) -> tuple[int, ...]:
+        if not isinstance(self.orders, str):
+            return check_orders(self.orders)
+        check_choice("orders", self.orders, ["auto"])
+        if y is None:
+            raise ValueError("LPTransformer requires y to be passed, but the target y is None.")
+        return glp_test(X, np.asarray(y), variant=self.variant, method="asymptotic").selected
 
     def fit(self, X: Any, y: Any = None) -> Self:
         """Learn the scores of each column's values."""
         X = validate_data(self, X, dtype=np.float64)
-        self.orders_ = check_orders(self.orders)
+        self.orders_ = self._choose(X, y)
         self.values_ = np.sort(X.T, axis=1)
         scores = lp_scores(self.values_.T, self.orders_[-1])
         self.scores_ = np.array([scores[order - 1].T for order in self.orders_])

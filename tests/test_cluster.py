@@ -1,0 +1,71 @@
+"""The same answer on one worker, on two, and on a Dask cluster, even when a worker dies."""
+
+import os
+from pathlib import Path
+
+import joblib
+import numpy as np
+import pandas as pd
+import pytest
+from dask.distributed import Client, LocalCluster
+
+import lpgraph as lp
+
+
+def dying_once(marker):
+    """A test that kills the worker process which calls it first. Defined here to travel by value."""
+    parent, marker = os.getpid(), str(marker)
+
+    def test(*data, **options):
+        if os.getpid() != parent:
+            try:
+                Path(marker).touch(exist_ok=False)
+                os._exit(1)
+            except FileExistsError:
+                pass
+        return lp.energy_test(*data, **options)
+
+    return test
+
+
+def power(test, **options):
+    tests = {"test": test, "compare": "compare", "glp": "glp"}
+    return lp.power(tests, "signed shift, d = 100", runs=40, n_resamples=39, rng=1, **options).table
+
+
+def screen(test, **options):
+    X = np.random.default_rng(0).normal(size=(30, 200))
+    sets = {s: range(2 * s, 2 * s + 4) for s in range(98)}
+    return lp.screen(X, np.arange(30) % 2, sets, test=test, n_resamples=99, rng=1, **options).table
+
+
+def identical(a, b):
+    pd.testing.assert_frame_equal(a, b, check_exact=True)
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    with (
+        LocalCluster(
+            n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+        ) as local,
+        Client(local) as client,
+    ):
+        yield client
+
+
+@pytest.mark.parametrize("work", [power, screen])
+def test_two_workers_and_a_lost_one(work, tmp_path):
+    identical(work("glp", n_jobs=2), work("glp", n_jobs=1))
+    identical(work(dying_once(tmp_path / "died"), n_jobs=2), work("energy", n_jobs=1))
+    assert (tmp_path / "died").exists()
+
+
+@pytest.mark.parametrize("work", [power, screen])
+def test_dask_and_a_lost_worker(work, cluster, tmp_path):
+    cluster.wait_for_workers(2, timeout=60)
+    with joblib.parallel_config(backend="dask"):
+        plain, wounded = work("glp"), work(dying_once(tmp_path / "died"))
+    assert (tmp_path / "died").exists()
+    identical(plain, work("glp", n_jobs=1))
+    identical(wounded, work("energy", n_jobs=1))
