@@ -1,7 +1,40 @@
 """Do k groups of data come from one distribution, and how do they differ?
 
-This file is written by hand. The modules are exported from the notebooks in `nbs/`.
+Start with `compare`. The names in `__all__`, `lpgraph.datasets`, `lpgraph.simulate` and
+`lpgraph.ksample` are public. Modules whose names start with an underscore are not.
+
+Every test is called as ``test(X, groups, **options)``, and these mean the same in all of them.
+
+Parameters
+----------
+X : array-like
+    Rows by features: an array, list, pandas or Polars frame, or sparse matrix, of up to 2^29 cells.
+    Booleans and ordered categories count as numbers. Other categories become indicators.
+groups : labels or column name
+    From 2 to 100 groups of at least two rows. Two pandas objects are aligned by index. For one
+    array for each group, pass ``*stack(a, b)``.
+method : {"auto", "permutation", "asymptotic"}
+    "auto" holds the level: it permutes, unless the sample is so large that a checked
+    approximation serves. The result says which ran.
+n_resamples : int
+    The number B of relabellings; p = (b + 1) / (B + 1). If no more than B exist, all are used.
+rng : int or Generator, optional
+    The same seed gives the same result for any `n_jobs`. The result records its seed.
+blocks : labels, column name, or several of either
+    Subjects or strata; several are nested. If labels vary inside any block, they are permuted
+    within blocks. Otherwise whole blocks trade labels.
+metric : str or callable
+    A name from SciPy or scikit-learn, "gower", "rank-mahalanobis", "kendall", "spearman",
+    "precomputed", or a function of two rows or objects (up to 10,000 of them).
+nan_policy : {"raise", "omit"}
+    For rows with a missing or infinite value. The result counts those left out.
+n_jobs : int, optional
+    Workers, or -1 for all cores.
+progress : bool
+    Show a bar for long work in a terminal or notebook.
 """
+
+# This file is written by hand. The other modules are exported from the notebooks in nbs/.
 
 from typing import TYPE_CHECKING, Any
 

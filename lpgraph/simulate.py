@@ -62,7 +62,7 @@ class Scenario:
         """A copy with another `effect`, `sizes`, `d` or `name`."""
         return replace(self, **changes)
 
-# %% ../nbs/workflows/simulate.ipynb #c062ec17
+# %% ../nbs/workflows/simulate.ipynb #c32da5f9
 class _Subsample(Scenario):
     """Here `law` takes no arguments, and returns the full data."""
 
@@ -88,8 +88,8 @@ class _Subsample(Scenario):
 
 @cache
 def _named(name: str) -> Sample:
-    data = datasets.load(name)
-    return prepare(data.X, data.groups)
+    data = datasets.load(name.removesuffix(" pathway"))
+    return prepare(data.X.filter(data.sets["p53Pathway"]) if data.sets else data.X, data.groups)
 
 
 def _given(sample: Sample) -> Sample:
@@ -104,7 +104,7 @@ def subsample(
     counts = (sizes,) * sample.k if isinstance(sizes, int | np.integer) else tuple(sizes)
     return _Subsample(name, partial(_given, sample), counts, sample.X.shape[1], 1.0)
 
-# %% ../nbs/workflows/simulate.ipynb #0d26a6c5
+# %% ../nbs/workflows/simulate.ipynb #36b9c63e
 def _real(name: str, sizes: tuple[int, ...], d: int, effect: float) -> Scenario:
     return _Subsample(name, partial(_named, name), sizes, d, effect)
 
@@ -133,6 +133,8 @@ _TUNING = [
     Scenario("shared factor", laws.shared_factor, (60, 60), 20, 0.541),
     Scenario("paired columns, d = 10", laws.paired_columns, (100, 100), 10, 1.04),
     Scenario("moved clusters", laws.moved_clusters, (80, 80), 5, 0.548),
+    Scenario("resized clusters", laws.resized_clusters, (120, 120), 3, 0.581),
+    Scenario("checkerboard", laws.checkerboard, (150, 150), 2, 0.661),
     Scenario("two humps", laws.two_humps, (100, 100), 2, 1.76),
     Scenario("Poisson", laws.poisson, (100, 100), 32, 0.26),
     Scenario("binary", laws.binary, (40, 40), 40, 0.227),
@@ -160,6 +162,8 @@ _REPORTING = [
     Scenario("signed factor", partial(laws.shared_factor, signed=True), (50, 50), 100, 0.351),
     Scenario("paired columns, d = 2", laws.paired_columns, (200, 200), 2, 1.06),
     Scenario("tilted blobs", laws.tilted_blobs, (200, 200), 2, 1.42),
+    Scenario("spiral", laws.spiral, (100, 100), 2, 3.97),
+    Scenario("cluster shares", laws.cluster_shares, (60, 60), 4, 1.8),
     Scenario("subgroup", laws.subgroup, (80, 80), 30, 0.719),
     Scenario("overdispersed counts", laws.overdispersed, (20, 20), 100, 0.306),
     Scenario("mixed columns", laws.mixed_columns, (40, 40), 12, 0.312),
@@ -167,7 +171,7 @@ _REPORTING = [
     _real("kyphosis", (17, 17), 3, 1),
     _real("breast_cancer", (6, 6), 30, 0.772),
     _real("brain", (6, 6, 6, 4, 6), 5597, 0.499),
-    _real("p53", (33, 17), 10100, 0.906),
+    _real("p53 pathway", (16, 10), 16, 0.83),
 ]
 _ALL = {scenario.name: scenario for scenario in _TUNING + _REPORTING}
 

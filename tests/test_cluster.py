@@ -11,9 +11,11 @@ from dask.distributed import Client, LocalCluster
 
 import lpgraph as lp
 
+pytestmark = pytest.mark.xdist_group("cluster")
+
 
 def dying_once(marker):
-    """A test that kills the worker process which calls it first. Defined here to travel by value."""
+    """A test that kills the first worker process to call it. As a closure, it travels by value."""
     parent, marker = os.getpid(), str(marker)
 
     def test(*data, **options):

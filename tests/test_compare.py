@@ -45,7 +45,7 @@ def test_features_give_column_order_direction_and_size(rng):
     assert set(found.index.get_level_values("feature")) == {"x3", "x7", "x9"}
     assert list(found.loc["x3"].index) == [1] and list(found.loc["x7"].index) == [2]
     assert found.loc[("x3", 1), "effect"] == pytest.approx(
-        lp.lp_comeans(X, groups).loc[("x3", 1), 1]
+        lp.lp_comeans(X, groups).loc[("x3", 1), "contrast 1"]
     )
     assert found.loc[[("x3", 1), ("x7", 2), ("x9", 3)], "highest"].tolist() == [
         "control",

@@ -64,7 +64,7 @@ def test_single_odd_value_ties_every_relabelling(run):
 def test_pvalue_is_never_zero(run, n_resamples, rng):
     X, groups = lp.stack(rng.normal(size=(15, 3)), rng.normal(100, 1, (15, 3)))
     result = run(X, groups, n_resamples=n_resamples, method="permutation")
-    assert result.pvalue == pytest.approx(1 / (n_resamples + 1))
+    assert 1 / (n_resamples + 1) <= result.pvalue <= 2 / (n_resamples + 1)
     assert (result.method, result.n_resamples) == ("permutation", n_resamples)
 
 

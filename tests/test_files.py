@@ -179,6 +179,16 @@ def test_ambiguous_numbers_need_a_decision():
     assert read(content, decimal=".")["x"].tolist() == [1234, 2500]
 
 
+def test_one_damaged_byte_does_not_change_the_encoding():
+    with pytest.raises(ValueError, match="line 3 has a damaged"):
+        read(text().encode().replace(b"deep", b"de\xffp", 1))
+
+
+def test_date_numbers_are_doubted():
+    content = text([["visit", "g"], *([45_300 + i // 2, "ab"[i % 2]] for i in range(12))])
+    assert "numbers for dates" in read(content).attrs["reading"]
+
+
 def test_overrides():
     content = "id,grade,x,g\n1,1,n.d.,A\n2,2,2.5,a\n3,3+,1.5,b\n"
     table = read(content, keep="id", categorical="grade", missing="n.d.", case="merge")

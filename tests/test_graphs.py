@@ -10,6 +10,15 @@ from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
 from scipy.spatial.distance import cdist
 
 import lpgraph as lp
+from lpgraph.graphs import _matching
+
+
+@pytest.fixture(autouse=True, scope="module")
+def certificate_route():
+    """Send small matchings down the route that large ones take."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(_matching, "_FEW_POINTS", 40)
+        yield
 
 
 def points(seed, n, kind):

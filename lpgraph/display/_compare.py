@@ -22,7 +22,7 @@ from ..lp._spectral import embed
 from ..workflows._compare import CompareResult
 from ..workflows._views import KINDS
 
-# %% ../../nbs/display/compare.ipynb #aa40bfc4
+# %% ../../nbs/display/compare.ipynb #b91c450e
 def _plot_feature(ax: Axes, values: Floats, groups: pd.Series) -> None:
     for code in range(len(groups.cat.categories)):
         own = np.sort(values[groups.cat.codes.to_numpy() == code])
@@ -60,6 +60,8 @@ def plot_comparison(result: CompareResult) -> Figure:
     upper, lower = halves[0].subgridspec(1, 2), halves[1]
     kinds, embedding = (axes(figure.add_subplot(upper[place])) for place in (0, 1))
     evidence_bars(kinds, result.table["adjusted_pvalue"].dropna())
+    for tick in kinds.get_yticklabels():  # several bars can reach the smallest possible p
+        tick.set_fontweight("bold" if tick.get_text() == result.leading else "normal")
     kinds.set_title(f"Kinds of difference (overall p = {number(result.pvalue)})")
     _plot_embedding(embedding, sample.X, groups, result.leading)
     cells = lower.subgridspec(1, max(len(top), 1))

@@ -5,12 +5,11 @@
 # %% auto #0
 __all__ = ['plot_screen', 'plot_balance', 'plot_power']
 
-# %% ../../nbs/display/studies.ipynb #6e023e1d
+# %% ../../nbs/display/studies.ipynb #e352cb16
 from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
-import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -27,12 +26,13 @@ def plot_screen(result: ScreenResult, ax: Axes | None = None) -> Axes:
     ax.set_title(f"The strongest of {len(result.table):,} sets")
     return ax
 
-# %% ../../nbs/display/studies.ipynb #7ea30c06
+# %% ../../nbs/display/studies.ipynb #b12273c6
 def plot_balance(result: BalanceResult, ax: Axes | None = None) -> Axes:
     table = result.table.sort_values(result.table.columns[0], key=abs).tail(40)
     ax, rows = axes(ax, 6.5, 1.6 + 0.27 * len(table)), np.arange(len(table))
     ax.axvspan(-0.1, 0.1, color="#EEEEEE", label="within 0.1")
     ax.axvline(0, color=GREY, lw=0.8)
+    ax.set_ylim(-0.6, len(table) - 0.4)
     if result.before:
         ax.hlines(rows, table["smd_before"], table["smd"], color=GREY, lw=0.8)
         ax.plot(table["smd_before"], rows, "s", mfc="white", color=COLOURS[1], label="before")

@@ -118,7 +118,7 @@ def _null(score: Callable[[Floats], Floats], table: Ints, options: Resampling) -
         values.append(score(tables.T.astype(float)))
     return Null(np.concatenate(values), False, "")
 
-# %% ../../nbs/graphs/categorical.ipynb #a4514c14
+# %% ../../nbs/graphs/categorical.ipynb #7c25ff23
 def _structure(
     name: str, frame: pd.DataFrame, distance: Any, graph: Any
 ) -> tuple[SparseWeights, str]:
@@ -164,6 +164,8 @@ def categorical_test(
     progress: bool = True,
 ) -> Result:
     """Test whether groups share one distribution over many similar categories.
+
+    The options that all tests share are described in ``help(lpgraph)``.
 
     Parameters
     ----------

@@ -147,7 +147,7 @@ def _own_graph(X: Any, groups: Any, graph: Any, **options: Any) -> tuple[Sample,
     built = row_weights(np.searchsorted(sample.kept, pairs[kept]), weights[kept], sample.n)
     return sample, Graph("given graph", sample.n, np.nan, built), note
 
-# %% ../../nbs/graphs/edge_counts.ipynb #ef5141c4
+# %% ../../nbs/graphs/edge_counts.ipynb #be262a37
 def edge_count_test(
     X: Any,
     groups: Any,
@@ -165,6 +165,8 @@ def edge_count_test(
     progress: bool = True,
 ) -> GraphResult:
     """Test whether groups differ by counting edges within and between them in a similarity graph.
+
+    The options that all tests share are described in ``help(lpgraph)``.
 
     Parameters
     ----------

@@ -128,7 +128,7 @@ def _mixed_edge_test(
     )
     return replace(result, reading=None)  # equal degrees cannot tell scale from location
 
-# %% ../../nbs/graphs/exact.ipynb #e4baa9db
+# %% ../../nbs/graphs/exact.ipynb #3baa0987
 def crossmatch_test(
     X: Any,
     groups: Any,
@@ -146,6 +146,8 @@ def crossmatch_test(
 
     The statistic is the number of pairs that join different groups in a minimum-distance matching.
     ``method="auto"`` uses its exact null. `rng` chooses among equally short matchings.
+
+    The options that all tests share are described in ``help(lpgraph)``.
     """
     options = resampling(method, n_resamples, rng, n_jobs, progress)
     inputs = prepare_distances(X, groups, metric, blocks=blocks, nan_policy=nan_policy)
@@ -169,6 +171,8 @@ def hamiltonian_test(
 
     The statistic is the number of runs of one label. ``method="auto"`` uses its exact null. `rng`
     breaks ties in the path.
+
+    The options that all tests share are described in ``help(lpgraph)``.
     """
     options = resampling(method, n_resamples, rng, n_jobs, progress)
     inputs = prepare_distances(X, groups, metric, blocks=blocks, nan_policy=nan_policy)

@@ -64,11 +64,14 @@ def _cheapest(cost: Floats, count: int) -> Bools:
     np.put_along_axis(chosen, np.argpartition(cost, count - 1, axis=1)[:, :count], True, axis=1)
     return np.triu(chosen | chosen.T, 1)
 
-# %% ../../nbs/graphs/matching.ipynb #4651a370
+# %% ../../nbs/graphs/matching.ipynb #f66a43fe
+_FEW_POINTS = 220  # up to here the complete graph is quicker
+
+
 def perfect_matching(cost: Floats, rng: np.random.Generator) -> Ints:
     """A cheapest perfect matching of an even number of points. The diagonal is ignored."""
     n, everything = len(cost), np.triu(np.ones(cost.shape, dtype=bool), 1)
-    if n <= 80:
+    if n <= _FEW_POINTS:
         return _blossom(cost, everything)
     cost = cost + np.diag(np.full(n, np.inf))
     cost /= np.partition(cost, 4, axis=1)[:, 4].mean() or 1

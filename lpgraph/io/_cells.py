@@ -63,7 +63,7 @@ def read_bytes(path: Path) -> bytes:
         check_size(len(data), MAX_BYTES, "bytes when unpacked")
     return data
 
-# %% ../../nbs/io/cells.ipynb #9a4f4ead
+# %% ../../nbs/io/cells.ipynb #ec949e92
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -111,6 +111,12 @@ def decode(data: bytes, encoding: str | None, notes: list[str], expected: str = 
         if named:
             raise ValueError(
                 f"The file is not valid {named}: {error}. Name its encoding."
+            ) from error
+        partly = data.decode("utf-8", "replace")
+        if len(re.findall("[^\x00-\x7f\ufffd]", partly)) > 3 * partly.count("\ufffd"):
+            line = partly.count("\n", 0, partly.index("\ufffd")) + 1
+            raise ValueError(
+                f"The file is UTF-8, but line {line} has a damaged character."
             ) from error
         named = _legacy_encoding(data, expected)
         text = data.decode(named, "surrogateescape")

@@ -24,7 +24,7 @@ from ._writing import check_target, spreadsheet_safe, write_atomically
 from ..workflows._screen import ScreenResult, screen
 from ..workflows._tasks import TESTS, named_test
 
-# %% ../../nbs/io/cli.ipynb #dccf15c8
+# %% ../../nbs/io/cli.ipynb #63ebcab6
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"{self.prog}: {printable(message)}. See --help.\n")
@@ -43,7 +43,7 @@ def _add_test_options(command: argparse.ArgumentParser, default: str) -> None:
 def _add_file_options(command: argparse.ArgumentParser) -> None:
     command.add_argument("file", type=Path, help="CSV, TSV, xlsx, Parquet or GCT")
     add = command.add_argument_group("labels").add_argument
-    add("--groups", metavar="COLUMN", help="the column of group labels")
+    add("--groups", metavar="COLUMN", help="the column of group labels, or a CLS file")
     add("--labels", type=Path, metavar="FILE", help="a CLS file, or a table to join by ID")
     add("--id", metavar="COLUMN", help="the column of identifiers")
     add(
@@ -113,7 +113,7 @@ def _parser() -> argparse.ArgumentParser:
     _add_test_options(sets, "glp")
     return parser
 
-# %% ../../nbs/io/cli.ipynb #040e21df
+# %% ../../nbs/io/cli.ipynb #c47ab243
 def _check_targets(arguments: argparse.Namespace) -> None:
     given = {name: path for name, path in vars(arguments).items() if isinstance(path, Path)}
     for name in given.keys() & {"report", "output"}:
@@ -127,6 +127,8 @@ def _check_targets(arguments: argparse.Namespace) -> None:
 def _load(arguments: argparse.Namespace) -> Loaded:
     if arguments.groups is None and arguments.labels is None:
         raise ValueError("Give the groups, with --groups COLUMN or --labels FILE.")
+    if arguments.labels is None and arguments.groups.lower().endswith(".cls"):
+        arguments.labels, arguments.groups = Path(arguments.groups), None
     options = FileOptions(**{f.name: getattr(arguments, f.name) for f in fields(FileOptions)})
     return load_table(arguments.file, arguments.labels, options)
 

@@ -131,7 +131,7 @@ class Column:
         )
         return values
 
-# %% ../../nbs/io/columns.ipynb #e2146451
+# %% ../../nbs/io/columns.ipynb #57173db9
 _ID_NAME = re.compile(
     r"(?i:(^|[\W_])(id|ids|uuid|identifier|barcode|accession)($|[\W_])|^(unnamed.*|index|idx|rownames?|#|no\.?|nr\.?)$"
     r"|^(row|obs|record|sample|subject|patient|participant|case|serial)[\W_]?(id|no\.?|nr|num|number|name|#)?$)|[a-z]I[Dd]$"
@@ -188,6 +188,11 @@ def _doubts(column: Column, values: Floats, first: bool) -> list[str]:
             notes.append(
                 f"Column {column.name!r} is tested, but its whole numbers never repeat. If it is "
                 "an identifier, drop it."
+            )
+        elif 30_000 < values.min() < values.max() < min(60_000, values.min() + 4000):
+            notes.append(
+                f"Column {column.name!r} is tested, but it could hold a spreadsheet's "
+                "numbers for dates. If so, drop it."
             )
     for code in (-9999, -999, -99, 999, 9999) if len(values) and np.abs(values).max() >= 99 else ():
         others = values[values != code]

@@ -88,7 +88,7 @@ def _run(
         **common(sample, options, null),
     )
 
-# %% ../../nbs/ksample/energy.ipynb #ac4248aa
+# %% ../../nbs/ksample/energy.ipynb #efa16cc3
 def energy_test(
     X: Any,
     groups: Any,
@@ -107,6 +107,8 @@ def energy_test(
 
     For two groups the statistic is their energy distance. For more, it is the sum over pairs of
     groups, each weighted by n_g n_h / (n_g + n_h).
+
+    The options that all tests share are described in ``help(lpgraph)``.
 
     Parameters
     ----------
@@ -128,7 +130,7 @@ def energy_test(
         {"bias": bool(bias), "metric": metric},
     )
 
-# %% ../../nbs/ksample/energy.ipynb #f8217392
+# %% ../../nbs/ksample/energy.ipynb #b43dc3b9
 def mmd_test(
     X: Any,
     groups: Any,
@@ -148,6 +150,8 @@ def mmd_test(
 
     For two groups the statistic is the squared MMD. More groups, the limit and `method` are as in
     `energy_test`.
+
+    The options that all tests share are described in ``help(lpgraph)``.
 
     Parameters
     ----------

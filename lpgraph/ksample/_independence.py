@@ -84,7 +84,7 @@ def _permuted(name: str, sample: Sample, distances: Distances, options: Resampli
     null = permute(score, sample.codes, sample.blocks, options, batch)
     return null.values, upper_pvalue(null.values, 0.01), null
 
-# %% ../../nbs/ksample/independence.ipynb #2f2e5241
+# %% ../../nbs/ksample/independence.ipynb #1af68da5
 def ksample_test(
     X: Any,
     groups: Any,
@@ -102,6 +102,8 @@ def ksample_test(
     progress: bool = True,
 ) -> Result:
     """Test whether the rows are independent of their labels.
+
+    The options that all tests share are described in ``help(lpgraph)``.
 
     Parameters
     ----------

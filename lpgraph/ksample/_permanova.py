@@ -19,7 +19,7 @@ from ..core._permutations import permute, resampling, upper_pvalue
 from ..core._results import Result, common, number
 from ..core._tables import Floats, Ints
 
-# %% ../../nbs/ksample/permanova.ipynb #59e63875
+# %% ../../nbs/ksample/permanova.ipynb #c2b5ef27
 def _r_squared(distances: Distances, k: int) -> tuple[Callable[[Ints], Floats], int | None]:
     """R² as a function of the labellings, and how many it should take at once."""
     if distances.metric == "euclidean" and distances.values.shape[1] < len(distances) / 2:
@@ -71,6 +71,8 @@ def permanova(
     """Anderson's permutational analysis of variance.
 
     The statistic is the pseudo-F, which is infinite if no group varies. It always permutes.
+
+    The options that all tests share are described in ``help(lpgraph)``.
     """
     options = resampling(method, n_resamples, rng, n_jobs, progress)
     options.require_permutation("PERMANOVA")

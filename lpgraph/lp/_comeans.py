@@ -19,7 +19,7 @@ from ..core._samples import prepare
 from ..core._tables import Floats, Ints
 from ._basis import lp_basis, lp_scores
 
-# %% ../../nbs/lp/comeans.ipynb #1ec35285
+# %% ../../nbs/lp/comeans.ipynb #67f92e9a
 def lp_comeans(
     X: Any, groups: Any, *, orders: int | Iterable[int] = (1, 2, 3, 4), nan_policy: str = "raise"
 ) -> pd.DataFrame:
@@ -35,15 +35,18 @@ def lp_comeans(
     Returns
     -------
     DataFrame
-        A row for each (feature, order), and a column for each of the label's k − 1 polynomials.
-        With two groups, a positive value means that the second group, in sorted order, scores
-        higher. ``attrs["n_omitted"]`` counts the rows left out.
+        A row for each (feature, order), or each order if X is a vector. The columns "contrast 1",
+        ... are the label's k − 1 polynomials. With two groups, a positive value means that the
+        second group, in sorted order, scores higher. ``attrs["n_omitted"]`` counts the rows left
+        out.
     """
     sample = prepare(X, groups, nan_policy=nan_policy)
     basis = lp_basis(pd.DataFrame(sample.X, columns=sample.features), orders=orders)
     contrasts = np.hstack(lp_scores(sample.codes[:, None].astype(float), sample.k - 1))
-    columns = pd.RangeIndex(1, sample.k, name="group order")
-    table = pd.DataFrame(basis.to_numpy().T @ contrasts / sample.n, basis.columns, columns)
+    vector = len(sample.features) == 1 and np.ndim(X) == 1
+    rows = basis.columns.droplevel("feature") if vector else basis.columns
+    columns = [f"contrast {j}" for j in range(1, sample.k)]
+    table = pd.DataFrame(basis.to_numpy().T @ contrasts / sample.n, rows, columns)
     table.attrs["n_omitted"] = sample.n_omitted
     return table
 
@@ -56,7 +59,7 @@ def between_share(scores: Floats, labels: Ints, k: int) -> Floats:
     share = sum(sums) ** 2 / (n - sum(sizes))  # the sums add up to zero over the groups
     return (share + sum(total**2 / size for total, size in zip(sums, sizes, strict=True))) / n
 
-# %% ../../nbs/lp/comeans.ipynb #c8b38264
+# %% ../../nbs/lp/comeans.ipynb #350a7e5d
 def comean_test(
     X: Any,
     groups: Any,
@@ -71,6 +74,8 @@ def comean_test(
     progress: bool = True,
 ) -> Result:
     """Test one variable by the sum of its squared LP comeans.
+
+    The options that all tests share are described in ``help(lpgraph)``.
 
     Parameters
     ----------

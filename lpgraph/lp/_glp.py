@@ -291,7 +291,7 @@ def _result(sample: Sample, options: Resampling, settings: GLPSettings) -> GLPRe
         **common(sample, options, run.null, run.note, unavailable),
     )
 
-# %% ../../nbs/lp/glp.ipynb #0eaf78c6
+# %% ../../nbs/lp/glp.ipynb #97b32e34
 def glp_test(
     X: Any,
     groups: Any,
@@ -309,6 +309,8 @@ def glp_test(
     progress: bool = True,
 ) -> GLPResult:
     """Test whether k groups share one distribution, by the graph-based LP (GLP) method.
+
+    The options that all tests share are described in ``help(lpgraph)``.
 
     Parameters
     ----------

@@ -59,7 +59,7 @@ def canonical(sample: Sample) -> Sample:
         blocks=blocks,
     )
 
-# %% ../../nbs/workflows/analysis.ipynb #60517282
+# %% ../../nbs/workflows/analysis.ipynb #962aebf7
 def _within_groups(scores: Floats, codes: Ints, k: int) -> Floats:
     result = np.empty_like(scores)
     for group in range(k):
@@ -92,7 +92,7 @@ def _second_look(
     if (
         3 * d > sample.n
     ):  # with this many columns, centring a small group makes its rows look central
-        seen.pop(("local", "remoteness"), None)
+        seen = {view: x for view, x in seen.items() if view[1] not in ("remoteness", "density")}
     for order, kind in enumerate(KINDS[:4]):
         if (kind, "common") in seen:
             seen[kind, "common"] /= of_totals[order]

@@ -84,7 +84,7 @@ class BalanceResult(Result):
 
         return plot_balance(self, ax)
 
-# %% ../../nbs/workflows/balance.ipynb #016002a7
+# %% ../../nbs/workflows/balance.ipynb #b3b1a310
 def _matched_rows(matched: Any, frame: pd.DataFrame) -> Any:
     if (
         isinstance(matched, pd.Series)
@@ -135,6 +135,8 @@ def balance(
     progress: bool = True,
 ) -> BalanceResult:
     """Check the joint balance of covariates across the arms of a study.
+
+    The options that all tests share are described in ``help(lpgraph)``.
 
     Parameters
     ----------

@@ -157,7 +157,7 @@ class CompareResult(Result):
 
         return plot_comparison(self)
 
-# %% ../../nbs/workflows/compare.ipynb #7a6db41a
+# %% ../../nbs/workflows/compare.ipynb #f3d7db22
 def compare(
     X: Any,
     groups: Any,
@@ -174,6 +174,8 @@ def compare(
 
     This is lpgraph's own method. It looks for differences in location, scale, skewness, tails,
     dependence and local structure at once, and its permutation p-value is exact.
+
+    The options that all tests share are described in ``help(lpgraph)``.
 
     Notes
     -----

@@ -6,16 +6,16 @@
 __all__ = ['shift', 'signed_shift', 'sparse_shift', 'factor_shift', 'own_shifts', 'shift_in_units', 'cauchy_shift',
            'lognormal_shift', 'scale', 'signed_scale', 'cauchy_scale', 'shift_and_scale', 'shift_or_scale', 'skewness',
            'tails', 'peaked', 'shared_factor', 'paired_columns', 'two_humps', 'subgroup', 'moved_clusters',
-           'tilted_blobs', 'poisson', 'overdispersed', 'binary', 'mixed_columns']
+           'tilted_blobs', 'resized_clusters', 'checkerboard', 'spiral', 'cluster_shares', 'poisson', 'overdispersed',
+           'binary', 'mixed_columns']
 
-# %% ../../nbs/workflows/laws.ipynb #59a919d0
+# %% ../../nbs/workflows/laws.ipynb #ec91a402
 import numpy as np
 from numpy.random import Generator
-from scipy.signal import lfilter
 
 from ..core._tables import Floats
 
-# %% ../../nbs/workflows/laws.ipynb #77e69cbb
+# %% ../../nbs/workflows/laws.ipynb #cf92c740
 def _noise(rng: Generator, t: Floats, d: int) -> Floats:
     return rng.normal(size=(len(t), d))
 
@@ -26,8 +26,9 @@ def _signs(rng: Generator, d: int) -> Floats:
 
 def _chained(noise: Floats, rho: float) -> Floats:
     """Unit variances, and correlation rho between neighbouring columns."""
-    noise[:, 1:] *= np.sqrt(1 - rho**2)
-    return lfilter([1], [1, -rho], noise, axis=1)
+    for column in range(1, noise.shape[1]) if rho else ():
+        noise[:, column] = rho * noise[:, column - 1] + np.sqrt(1 - rho**2) * noise[:, column]
+    return noise
 
 
 def _contaminated(rng: Generator, X: Floats, share: float) -> Floats:
@@ -154,6 +155,35 @@ def moved_clusters(rng: Generator, t: Floats, d: int) -> Floats:
 def tilted_blobs(rng: Generator, t: Floats, d: int) -> Floats:
     """Blobs on a grid of three to a side become correlated inside."""
     return shared_factor(rng, t, d) + 8 * rng.integers(3, size=(len(t), d))
+
+# %% ../../nbs/workflows/laws.ipynb #db08a70e
+def resized_clusters(rng: Generator, t: Floats, d: int) -> Floats:
+    """Of ten distant clusters, half widen and half narrow."""
+    cluster = rng.integers(10, size=len(t))
+    return (
+        _noise(rng, t, d) * np.exp(t * (-1) ** cluster[:, None])
+        + 10 * rng.normal(size=(10, d))[cluster]
+    )
+
+
+def checkerboard(rng: Generator, t: Floats, d: int) -> Floats:
+    """Uniform columns favour the dark squares of a board of four to a side."""
+    X = 4 * rng.random((len(t), d))
+    moved = (X.astype(int).sum(axis=1) % 2 == 1) & (rng.random(len(t)) < t[:, 0])
+    X[moved, 0] = (X[moved, 0] + 1) % 4
+    return X
+
+
+def spiral(rng: Generator, t: Floats, d: int) -> Floats:
+    """Rows lie along a spiral, which moves outwards."""
+    angle = rng.uniform(np.pi, 7 * np.pi, (len(t), 1))
+    return _noise(rng, t, d) + 2 * (angle + t) * np.cos(angle + np.pi / 2 * np.arange(d))
+
+
+def cluster_shares(rng: Generator, t: Floats, d: int) -> Floats:
+    """Of twelve distant clusters, half become more common."""
+    cluster = 2 * rng.integers(6, size=len(t)) + (rng.logistic(size=len(t)) < t[:, 0])
+    return _noise(rng, t, d) + 4 * rng.normal(size=(12, d))[cluster]
 
 # %% ../../nbs/workflows/laws.ipynb #1c9fe3e4
 def poisson(rng: Generator, t: Floats, d: int) -> Floats:

@@ -168,7 +168,7 @@ def _notes(
         notes.append(f"Rows left out of every set for missing values: {n_omitted:,}.")
     return tuple(notes)
 
-# %% ../../nbs/workflows/screen.ipynb #61174131
+# %% ../../nbs/workflows/screen.ipynb #5b16af3c
 def screen(
     X: Any,
     groups: Any,
@@ -187,6 +187,8 @@ def screen(
     **options: Any,
 ) -> ScreenResult:
     """Run one test on each of many sets of features, and control the false discovery rate.
+
+    The options that all tests share are described in ``help(lpgraph)``.
 
     Parameters
     ----------

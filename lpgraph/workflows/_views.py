@@ -5,29 +5,29 @@
 # %% auto #0
 __all__ = ['KINDS', 'WEIGHTS', 'View', 'MAX_KERNEL_ROWS', 'MAX_GRAPH_ROWS', 'Batch', 'tempered', 'centred', 'Views']
 
-# %% ../../nbs/workflows/views.ipynb #a09acac2
+# %% ../../nbs/workflows/views.ipynb #7220fbc4
 from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
-from ..core._distances import Distances
+from ..core._distances import TIE, Distances
 from ..core._moments import Moments
-from ..core._pairs import DenseWeights, PairWeights, group_sizes, narrowed
+from ..core._pairs import DenseWeights, PairWeights, SparseWeights, group_sizes, narrowed
 from ..core._tables import Floats, Ints
-from ..graphs._similarity import build_graph
+from ..graphs._neighbours import scanned_neighbours
 
-# %% ../../nbs/workflows/views.ipynb #d19113ad
+# %% ../../nbs/workflows/views.ipynb #1449cb00
 KINDS = ("location", "scale", "skewness", "tails", "dependence", "local")
 WEIGHTS = {
     ("location", "dense"): 0.035,
     ("location", "common"): 0.02,
     ("location", "sparse"): 0.045,
-    ("location", "means"): 0.5,
+    ("location", "means"): 0.39,
     ("location", "whitened"): 0.015,
     ("scale", "dense"): 0.02,
     ("scale", "common"): 0.02,
-    ("scale", "variances"): 0.095,
+    ("scale", "variances"): 0.085,
     ("scale", "sparse"): 0.005,
     ("skewness", "dense"): 0.012,
     ("skewness", "common"): 0.008,
@@ -39,7 +39,9 @@ WEIGHTS = {
     ("dependence", "common"): 0.004,
     ("dependence", "leading"): 0.004,
     ("dependence", "extremes"): 0.004,
-    ("local", "neighbours"): 0.15,
+    ("local", "ranks"): 0.13,
+    ("local", "kernel"): 0.1,
+    ("local", "density"): 0.04,
     ("local", "remoteness"): 0.014,
 }
 View = tuple[str, str]
@@ -107,7 +109,33 @@ def _off_diagonal(scores: Floats) -> Floats:
     """For each row, the sum of the products of its different columns."""
     return scores.sum(axis=1) ** 2 - np.einsum("ij,ij->i", scores, scores)
 
-# %% ../../nbs/workflows/views.ipynb #4c3c8875
+# %% ../../nbs/workflows/views.ipynb #41b58bfc
+def _neighbourhoods(distances: Distances) -> tuple[dict[str, PairWeights], Floats]:
+    """The two graphs, and the logarithm of each row's kernel width."""
+    first, node = distances.distinct()
+    if len(first) < 2:
+        return {}, np.zeros(len(node))
+    counts, most = np.bincount(node), min(15, len(first) - 1, max(1, len(node) // 3))
+    distinct = distances if len(first) == len(node) else distances.subset(first)
+    i, j, lengths = map(np.concatenate, zip(*scanned_neighbours(distinct, most), strict=True))
+    order = np.lexsort((lengths, i))
+    i, j, lengths, place = i[order], j[order], lengths[order], np.arange(len(i))
+    starts = np.searchsorted(i, np.arange(len(first)))
+    untied = (place == starts[i]) | (lengths > np.roll(lengths, 1) * (1 + TIE))
+    ranks = np.maximum.accumulate(place * untied) - starts[i] + 1
+    width = np.maximum(lengths[starts + min(4, most - 1)], 1e-100)
+    weights = {
+        "ranks": np.log((most + 1) / np.minimum(ranks, most)) / np.log(most + 1),
+        "kernel": np.exp(-(lengths**2) / (width[i] * width[j])),
+    }
+    pairs, copies = np.sort(np.column_stack([i, j]), axis=1), counts[i] * counts[j]
+    graphs: dict[str, PairWeights] = {
+        name: SparseWeights(pairs, w / copies, 4 / counts, counts, node)
+        for name, w in weights.items()
+    }
+    return graphs, np.log(width)[node]
+
+# %% ../../nbs/workflows/views.ipynb #ff2c8436
 def centred(columns: Floats, strata: Ints | None) -> Floats:
     if strata is None:
         return columns - columns.mean(axis=0)
@@ -190,11 +218,13 @@ class Views:
     def add_neighbours(self, values: Floats) -> None:
         rows = self._some_rows(MAX_GRAPH_ROWS, "neighbour graph")
         points = centred(values, self.strata)[rows] if self.strata is not None else values[rows]
-        if (points != points[0]).any():
-            weights = build_graph(
-                Distances(points, "euclidean"), "knn", min(5, len(rows) // 3), 0, 1
-            )._weights
-            self.pairs["local", "neighbours"] = weights, Moments.of(*weights.totals), rows
+        graphs, widths = _neighbourhoods(Distances(points, "euclidean"))
+        for name, weights in graphs.items():
+            self.pairs["local", name] = weights, Moments.of(*weights.totals), rows
+        widths = widths.clip(*np.quantile(widths, [0.05, 0.95]))
+        scores = np.zeros(len(self.shuffle))
+        scores[rows] = widths - widths.mean()
+        self.add_single(("local", "density"), scores)
 
     def score(self, batch: Batch) -> dict[View, Floats]:
         found = {
