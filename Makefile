@@ -2,14 +2,14 @@ PYTHON ?= python3
 VENV ?= .venv
 export PATH := $(abspath $(VENV))/bin:$(PATH)
 
-.PHONY: demo test lint export refresh
+.PHONY: demo test lint export refresh docs replicate
 
 demo: $(VENV)/.run
 	lpgraph demo
 
 # One BLAS thread for each of the two test workers.
 test: $(VENV)/.dev
-	OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 pytest --nbmake -n 2 -q
+	OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 pytest --nbmake -n 2 --dist loadgroup -q
 
 lint: $(VENV)/.dev
 	ruff check
@@ -25,8 +25,21 @@ export: $(VENV)/.dev
 # Run notebooks and store their outputs, for example `make refresh NBS=nbs/lp/glp.ipynb`.
 NBS ?= $(shell find nbs -name '*.ipynb')
 refresh: export
-	jupyter execute --inplace $(NBS)
+	TQDM_DISABLE=1 jupyter execute --inplace $(NBS)
 	nbdev-clean
+
+# The site, in _site/. Serve it with `python -m http.server -d _site`.
+docs: $(VENV)/.dev tools/node_modules
+	python tools/build_site.py _site
+
+# The replications in full. They rewrite the tables in nbs/replications/results/.
+replicate: $(VENV)/.dev
+	LPGRAPH_FULL=1 TQDM_DISABLE=1 jupyter execute --inplace nbs/replications/*.ipynb
+	nbdev-clean
+
+tools/node_modules: tools/package.json
+	npm install --no-package-lock --no-audit --no-fund --prefix tools
+	touch $@
 
 $(VENV)/.run: settings.ini
 	test -x $(VENV)/bin/python || $(PYTHON) -m venv $(VENV)

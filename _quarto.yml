@@ -1,6 +1,133 @@
+# The site's pages, in reading order, as paths under nbs/. `make docs` builds from this file
+# without Quarto. It is kept valid for `nbdev-docs`, but that route is untested.
 project:
   type: website
   output-dir: _docs
-
 website:
   title: lpgraph
+  description: Do these groups share one distribution, and how do they differ?
+  search: true
+  sidebar:
+    style: floating
+    collapse-level: 1
+    contents:
+      - index.ipynb
+      - section: Course
+        contents:
+          - tutorials/01_ranks.ipynb
+          - tutorials/02_wilcoxon_mood.ipynb
+          - tutorials/03_copula.ipynb
+          - tutorials/04_graphs.ipynb
+          - tutorials/05_null.ipynb
+          - tutorials/06_glp.ipynb
+          - tutorials/07_edge_counts.ipynb
+          - tutorials/08_categories.ipynb
+          - tutorials/09_distances.ipynb
+          - tutorials/10_compare.ipynb
+      - section: How to
+        contents:
+          - howto/choosing.ipynb
+          - howto/files.ipynb
+          - howto/repeated.ipynb
+          - howto/gene_sets.ipynb
+          - howto/balance.ipynb
+          - howto/prediction.ipynb
+          - howto/power.ipynb
+          - howto/new_test.ipynb
+          - howto/migrating.ipynb
+      - api.ipynb
+      - benchmarks.ipynb
+      - departures.ipynb
+      - section: Replications
+        contents:
+          - replications/glp_tables.ipynb
+          - replications/glp_power.ipynb
+          - replications/glp_prediction.ipynb
+          - replications/chen_friedman.ipynb
+          - replications/chen_zhang.ipynb
+      - section: Source
+        contents:
+          - section: Core
+            contents:
+              - core/tables.ipynb
+              - core/samples.ipynb
+              - core/permutations.ipynb
+              - core/results.ipynb
+              - core/distances.ipynb
+              - core/metrics.ipynb
+              - core/pairs.ipynb
+              - core/moments.ipynb
+          - section: LP and GLP
+            contents:
+              - lp/basis.ipynb
+              - lp/comeans.ipynb
+              - lp/copula.ipynb
+              - lp/kernel.ipynb
+              - lp/spectral.ipynb
+              - lp/partition.ipynb
+              - lp/alignment.ipynb
+              - lp/chart.ipynb
+              - lp/null.ipynb
+              - lp/glp.ipynb
+              - lp/transformer.ipynb
+          - section: Graphs
+            contents:
+              - graphs/neighbours.ipynb
+              - graphs/trees.ipynb
+              - graphs/matching.ipynb
+              - graphs/paths.ipynb
+              - graphs/similarity.ipynb
+              - graphs/edge_statistics.ipynb
+              - graphs/edge_counts.ipynb
+              - graphs/exact.ipynb
+              - graphs/tabulation.ipynb
+              - graphs/averages.ipynb
+              - graphs/categorical.ipynb
+          - section: Distances and kernels
+            contents:
+              - ksample/dcorr.ipynb
+              - ksample/energy.ipynb
+              - ksample/equivalence.ipynb
+              - ksample/permanova.ipynb
+              - ksample/linear.ipynb
+              - ksample/local.ipynb
+              - ksample/independence.ipynb
+              - ksample/hyppo.ipynb
+          - section: Workflows
+            contents:
+              - workflows/views.ipynb
+              - workflows/features.ipynb
+              - workflows/evidence.ipynb
+              - workflows/attribution.ipynb
+              - workflows/analysis.ipynb
+              - workflows/summary.ipynb
+              - workflows/compare.ipynb
+              - workflows/laws.ipynb
+              - workflows/simulate.ipynb
+              - workflows/tasks.ipynb
+              - workflows/screen.ipynb
+              - workflows/balance.ipynb
+              - workflows/power.ipynb
+          - section: Display
+            contents:
+              - display/charts.ipynb
+              - display/glp.ipynb
+              - display/graphs.ipynb
+              - display/compare.ipynb
+              - display/studies.ipynb
+              - display/report.ipynb
+          - section: Files
+            contents:
+              - io/datasets.ipynb
+              - io/cells.ipynb
+              - io/layout.ipynb
+              - io/columns.ipynb
+              - io/gsea.ipynb
+              - io/files.ipynb
+              - io/writing.ipynb
+              - io/cli.ipynb
+format:
+  html:
+    toc: true
+    html-math-method: katex
+    notebook-links: true

@@ -86,12 +86,14 @@ def averaged_weights(pairs: Ints, counts: Ints, node: Ints | None = None) -> Spa
 def row_weights(pairs: Ints, weights: Floats, n: int) -> SparseWeights:
     return SparseWeights(pairs, weights, np.zeros(n), np.ones(n, dtype=int), np.arange(n))
 
-# %% ../../nbs/graphs/similarity.ipynb #a136857b
+# %% ../../nbs/graphs/similarity.ipynb #3e1df384
 def build_graph(
     distances: Distances, kind: str, k: int, seed: int, workers: int | None = None
 ) -> Graph:
     kind = check_choice("graph", kind, ("mst", "knn", "matching", "path"))
     n, k = len(distances), check_count("k", k, 1000)
+    if n < 2:
+        raise ValueError("A graph needs at least two rows.")
     if kind in ("matching", "path"):
         edges = (
             short_path(distances, stream(seed, 5))

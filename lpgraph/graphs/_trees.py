@@ -51,14 +51,16 @@ def _line(forest: Edges, n: int) -> Line:
     order = np.array([point for run in runs for point in run])
     return Line(order, np.array(gaps)[order])
 
-# %% ../../nbs/graphs/trees.ipynb #77cfcafe
+# %% ../../nbs/graphs/trees.ipynb #b5342e48
 def _peel(edges: Edges, n: int, k: int) -> tuple[Edges, Line]:
     """The first k unions of spanning forests among `edges`, and the line of the last."""
     edges = edges.take(np.argsort(edges.lengths))
     close = edges.lengths[1:] <= edges.lengths[:-1] * (1 + TIE)
     tied = np.r_[close, False] | np.r_[False, close]
     used = np.zeros(len(tied), dtype=bool)
-    ranks = sparse.csr_array((np.arange(1.0, len(tied) + 1), edges.pairs.T), shape=(n, n))
+    ranks = sparse.csr_array(
+        (np.arange(1.0, len(tied) + 1), edges.pairs.T.astype(np.int32)), shape=(n, n)
+    )
     for remaining in range(k, 0, -1):
         ranks.data[used[ranks.data.astype(int) - 1]] = 0
         ranks.eliminate_zeros()

@@ -1,0 +1,138 @@
+"""Build the site from the notebooks: `python tools/build_site.py OUTPUT`.
+
+The pages and their order come from `_quarto.yml`. Each notebook becomes Markdown with its stored
+outputs, and zensical turns that into HTML. KaTeX is served from the site itself.
+"""
+
+import base64
+import html
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import nbformat
+import yaml
+from nbclient import NotebookClient
+
+TOOLS = Path(__file__).resolve().parent
+ROOT = TOOLS.parent
+KATEX = TOOLS / "node_modules" / "katex" / "dist"
+# These pages show docstrings and result files, so stored outputs could be stale.
+RUN_AFRESH = {"api.ipynb", "benchmarks.ipynb"}
+DIRECTIVE = re.compile(r"^# ?\| *([\w-]+):? *(.*)\n?", re.MULTILINE)
+
+
+def fenced(text: str, language: str) -> str:
+    return f"````{language}\n{text.rstrip()}\n````"
+
+
+def render_output(output: Any, image: Path, alt: str | None) -> str:
+    if output.output_type == "error" or output.get("name") == "stderr":
+        raise ValueError(f"the cell has an error or a warning in its output: {output}")
+    data = output.get("data", {"text/plain": output.get("text", "")})
+    if "image/png" in data:
+        if not alt:
+            raise ValueError("the cell draws a figure, and has no `#| fig-alt:`")
+        image.write_bytes(base64.b64decode(data["image/png"]))
+        return f"![{html.escape(alt)}]({image.name})"
+    if "text/markdown" in data:
+        return data["text/markdown"]
+    if "text/html" in data:
+        table = re.sub(r'(?s)<style.*?</style>|\s(border|style)="[^"]*"', "", data["text/html"])
+        return f'<div class="output">{" ".join(table.split())}</div>'
+    return f'<pre class="output">{html.escape(data["text/plain"].rstrip())}</pre>'
+
+
+def render_code(cell: Any, page: Path, number: int) -> str:
+    options, source = dict(DIRECTIVE.findall(cell.source)), DIRECTIVE.sub("", cell.source)
+    if "hide" in options or not source.strip():
+        return ""
+    exported = "export" in options or "exporti" in options
+    parts = (
+        []
+        if options.get("echo") == "false"
+        else [fenced(source, "{.python .exported}" if exported else "python")]
+    )
+    for place, output in enumerate(cell.outputs):
+        image = page.with_name(f"{page.stem}-{number}-{place}.png")
+        parts.append(render_output(output, image, options.get("fig-alt")))
+    text = "\n\n".join(parts)
+    if options.get("code-fold") != "true":
+        return text
+    if not cell.outputs:
+        raise ValueError("the solution has no output; run `make refresh`")
+    summary = f"<summary>{options['code-summary']}</summary>"
+    return f'<details markdown="1">\n{summary}\n\n{text}\n\n</details>'
+
+
+def write_page(name: str, folder: Path) -> dict[str, str]:
+    """Write one notebook as Markdown, with a copy to download. Returns its entry in the menu."""
+    source, page = ROOT / "nbs" / name, (folder / name).with_suffix(".md")
+    notebook = nbformat.read(source, 4)
+    if name in RUN_AFRESH:
+        NotebookClient(notebook, resources={"metadata": {"path": source.parent}}).execute()
+    page.parent.mkdir(parents=True, exist_ok=True)
+    shutil.copy(source, page.with_suffix(".ipynb"))
+    parts = []
+    for number, cell in enumerate(notebook.cells):
+        try:
+            if cell.cell_type == "code":
+                parts.append(render_code(cell, page, number))
+            else:
+                parts.append(re.sub(r"\.ipynb(?=(#[\w-]+)?\))", ".md", cell.source))
+        except ValueError as error:
+            raise SystemExit(f"{name}, cell {number}: {error}") from error
+    parts.insert(1, f"[Download this notebook]({source.name}){{ .download download }}")
+    page.write_text("\n\n".join(filter(None, parts)) + "\n", encoding="utf-8")
+    return {parts[0].splitlines()[0].removeprefix("# "): str(page.relative_to(folder))}
+
+
+def write_pages(contents: list[Any], folder: Path) -> list[Any]:
+    return [
+        write_page(item, folder)
+        if isinstance(item, str)
+        else {item["section"]: write_pages(item["contents"], folder)}
+        for item in contents
+    ]
+
+
+def build(output: Path) -> None:
+    if not KATEX.is_dir():
+        raise SystemExit("KaTeX is missing. Run `npm install --prefix tools`.")
+    if output.exists() and any(output.iterdir()) and not (output / "search.json").exists():
+        raise SystemExit(f"{output} is neither empty nor a built site, so it was left alone.")
+    website = yaml.safe_load((ROOT / "_quarto.yml").read_text(encoding="utf-8"))["website"]
+    settings = yaml.safe_load((TOOLS / "theme" / "settings.yml").read_text(encoding="utf-8"))
+    with tempfile.TemporaryDirectory() as temporary:
+        pages = Path(temporary) / "pages"
+        shutil.copytree(
+            KATEX / "fonts",
+            pages / "static" / "fonts",
+            ignore=shutil.ignore_patterns("*.ttf", "*.woff"),
+        )
+        for file in (
+            KATEX / "katex.min.css",
+            KATEX / "katex.min.js",
+            *(TOOLS / "theme").glob("site.*"),
+        ):
+            shutil.copy(file, pages / "static")
+        settings |= {
+            "site_name": website["title"],
+            "site_description": website["description"],
+            "docs_dir": "pages",
+            "nav": write_pages(website["sidebar"]["contents"], pages),
+        }
+        (Path(temporary) / "mkdocs.yml").write_text(yaml.safe_dump(settings), encoding="utf-8")
+        subprocess.run(
+            [sys.executable, "-m", "zensical", "build", "--strict"], cwd=temporary, check=True
+        )
+        shutil.rmtree(output, ignore_errors=True)
+        shutil.copytree(Path(temporary) / "site", output)
+
+
+if __name__ == "__main__":
+    build(Path(sys.argv[1]))
