@@ -18,9 +18,9 @@ from scipy.stats import rankdata
 import lpgraph as lp
 
 
-def normal(n: int, d: int, shift: float = 0) -> tuple[np.ndarray, np.ndarray]:
+def normal(n: int, d: int, shift: float = 0, seed: int = 0) -> tuple[np.ndarray, np.ndarray]:
     groups = np.repeat([0, 1], n // 2)
-    return np.random.default_rng(0).normal(size=(n, d)) + shift * groups[:, None], groups
+    return np.random.default_rng(seed).normal(size=(n, d)) + shift * groups[:, None], groups
 
 
 def dense_eigh() -> partial:
@@ -41,10 +41,19 @@ def glp() -> Iterator[Row]:
         fast, default, theirs = race(partial(test, method="asymptotic"), test, call)
         yield ratio(f"GLP, asymptotic, {name}", fast, baseline, theirs, most)
         yield ratio(f"GLP, default, {name}", default, "asymptotic GLP", fast, 4)
-    large, small = race(*(partial(lp.glp_test, *normal(n, 10)) for n in (10**6, 10**5)), repeats=5)
+    # A significant order 1 doubles the work, by chance too, so each size is timed on three samples.
+    times = [
+        [seconds(partial(lp.glp_test, *normal(n, 10, seed=seed))) for n in (10**6, 10**5)]
+        for seed in range(3)
+    ]
+    large, small = np.median(times, axis=0)
     yield ratio("GLP, n = 1,000,000, d = 10", large, "n = 100,000", small, 13)
+    large, small = race(
+        *(partial(lp.glp_test, *normal(n, 10, 0.5)) for n in (10**6, 10**5)), repeats=1
+    )
+    yield ratio("GLP, n = 1,000,000, d = 10, shifted", large, "n = 100,000", small, 13)
     yield memory(
-        "GLP, n = 1,000,000, d = 10, shifted",
+        "GLP's memory, n = 1,000,000, d = 10, shifted",
         "g = np.arange(10**6) % 2; lp.glp_test(rng.normal(size=(10**6, 10)) + g[:, None], g)",
         2,
     )
@@ -164,8 +173,11 @@ def studies() -> Iterator[Row]:
     study = partial(
         lp.power, ["compare", "generalized"], ["scale, d = 20", "subgroup"], runs=400, rng=0
     )
+    study(runs=50, n_jobs=2)  # starts the workers, which a long study does only once
     two, one = race(partial(study, n_jobs=2), partial(study, n_jobs=1), repeats=1)
-    yield speedup("power, 1,600 tests on two workers", two, "one single-threaded worker", one, 1.6)
+    yield speedup(
+        "power, 1,600 tests on two started workers", two, "one single-threaded worker", one, 1.6
+    )
 
 
 def files() -> Iterator[Row]:

@@ -117,6 +117,18 @@ def test_thinned_views_are_reported(rng, monkeypatch):
     ] * 3
 
 
+def test_single_precision_scan_of_wide_data_counts_ties(rng):
+    X = rng.normal(size=(3, 3000))[np.repeat([0, 1, 2, 0, 1, 2], [7, 5, 3, 3, 5, 7])]
+    result = lp.compare(X, np.repeat([0, 1], 15), n_resamples=999, rng=0)
+    null = result.null_distribution
+    tied = np.isclose(null, null[0], atol=1e-4)
+    assert tied.sum() > 1 and result.pvalue >= np.mean(tied | (null > null[0]))
+    narrow = lp.compare(X[:, :1], np.repeat([0, 1], 15), n_resamples=9999, rng=0).features
+    assert result.features.loc[(0, 1), "pvalue"] == pytest.approx(
+        narrow.loc[(0, 1), "pvalue"], abs=0.06
+    )
+
+
 def test_many_rows(rng):
     groups = np.arange(25_000) % 2
     result = lp.compare(rng.normal(size=(25_000, 4)) + groups[:, None], groups, n_resamples=99)

@@ -16,7 +16,7 @@ from scipy.spatial.distance import cdist
 
 from ._tables import Floats, Ints
 
-# %% ../../nbs/core/distances.ipynb #dbcfb43e
+# %% ../../nbs/core/distances.ipynb #cca294a5
 TIE = 1e-9  # distances within this ratio of each other are tied
 Rows = slice | Ints
 
@@ -97,7 +97,7 @@ class Distances:
             for row, other in enumerate((self.values == 0).argmax(axis=1)):
                 if other != row and np.abs(self.values[row] - self.values[other]).max() <= slack:
                     twin[row] = twin[other]
-        elif len(np.unique(self.values[:, 0])) < len(self):
+        elif all(len(np.unique(column)) < len(self) for column in self.values.T[:8]):
             packed: Any = np.ascontiguousarray(self.values + 0.0)  # adding turns −0.0 into 0.0
             packed = packed.view(f"V{packed.itemsize * packed.shape[1]}").ravel()
             _, first, inverse = np.unique(packed, return_index=True, return_inverse=True)

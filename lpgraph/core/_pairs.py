@@ -47,9 +47,12 @@ class PairWeights:
         sums[:, largest, largest] = degrees.sum() - inner.sum(axis=(1, 2)) - 2 * edge.sum(axis=1)
         return sums
 
-# %% ../../nbs/core/pairs.ipynb #a599e3ff
+# %% ../../nbs/core/pairs.ipynb #dc94731a
 def narrowed(F: Floats) -> Floats:
-    return F if F.shape[1] <= len(F) else np.transpose(np.linalg.qr(F.T, mode="r"))
+    if F.shape[1] <= len(F):
+        return F
+    values, vectors = np.linalg.eigh(F @ F.T)
+    return vectors * np.sqrt(values * (values > 1e-14 * values[-1]))
 
 
 def column_sums(F: Floats, labels: Ints, k: int) -> Floats:

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['canonical', 'Analysis', 'analyse']
 
-# %% ../../nbs/workflows/analysis.ipynb #dde496fd
+# %% ../../nbs/workflows/analysis.ipynb #11021d8e
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -23,10 +23,10 @@ from lpgraph.workflows._attribution import (
     weaker,
 )
 from ._evidence import combined, evidence, step_down
-from ._features import FeatureScan, pooled, standardised
+from ._features import FeatureScan, pooled, squared_lengths, standardised
 from ._views import KINDS, WEIGHTS, Batch, View, Views, tempered
 
-# %% ../../nbs/workflows/analysis.ipynb #44990478
+# %% ../../nbs/workflows/analysis.ipynb #6011552e
 def _mixed(values: Any) -> Any:
     values = values * np.uint64(0x9E3779B97F4A7C15)
     values ^= values >> np.uint64(29)
@@ -50,7 +50,7 @@ def canonical(sample: Sample) -> Sample:
     blocks = None if sample.blocks is None else sample.blocks[rows]
     return replace(
         sample,
-        X=sample.X[rows],
+        X=np.asfortranarray(sample.X[rows]),
         rows=sample.rows[rows],
         kept=sample.kept[rows],
         codes=codes[rows],
@@ -59,7 +59,7 @@ def canonical(sample: Sample) -> Sample:
         blocks=blocks,
     )
 
-# %% ../../nbs/workflows/analysis.ipynb #962aebf7
+# %% ../../nbs/workflows/analysis.ipynb #b9194c4d
 def _within_groups(scores: Floats, codes: Ints, k: int) -> Floats:
     result = np.empty_like(scores)
     for group in range(k):
@@ -75,16 +75,16 @@ def _second_look(
     """The aligned views, the aligned effects of all 4d features, and their rows' own squares."""
     d, codes, k = sample.X.shape[1], sample.codes, sample.k
     centred, scaled, aligned = aligned_scores(sample.X, codes, k)
-    rows, places = standardised([scores[0], *aligned[1:]], blank.strata)
+    rows, places = standardised([scores[0], *aligned[1:4]], blank.strata)
     (factors, of_totals), found = inflation(scaled, codes, k), Effects.of(rows, observed)
     squares, means = np.zeros(4 * d), np.zeros((4 * d, k))
     squares[places], means[places] = found.squares / factors[places // d], found.means
-    lengths = np.array([(rows[places // d == order] ** 2).sum(axis=0) for order in range(4)])
+    lengths = squared_lengths(rows, places // d)
 
     views = Views(blank.strata, blank.shuffle)
-    views.add_common(aligned)
+    views.add_common(aligned[:4])
     views.add_variances(tempered(centred))
-    first, second = (_within_groups(s, codes, k) for s in lp_scores(scaled, 2))
+    first, second = (_within_groups(s, codes, k) for s in aligned[4:])
     views.add_dependence(first, second, codes)
     views.add_components(first)
     views.add_neighbours(tempered(scaled))
@@ -98,7 +98,7 @@ def _second_look(
             seen[kind, "common"] /= of_totals[order]
     return seen, Effects(squares, means), observed.own_squares(lengths) / factors[:, None]
 
-# %% ../../nbs/workflows/analysis.ipynb #f8010a1d
+# %% ../../nbs/workflows/analysis.ipynb #15a5da99
 @dataclass(frozen=True, eq=False)
 class Analysis:
     null: Null  # of the combined score, in powers of ten
@@ -191,7 +191,9 @@ def analyse(sample: Sample, options: Resampling, explain: bool = True) -> Analys
     overall = combined(evidences, weights)
     return Analysis(
         null=replace(null, values=overall / np.log(10)),
-        pvalue=float(np.mean(overall >= overall[0] - 1e-6 * max(1, abs(overall[0])))),
+        pvalue=float(
+            np.mean(overall >= overall[0] - 1000 * scan.slack * max(1, abs(overall[0])) ** 0.5)
+        ),
         kinds=_by_kind(names, evidences, clean, weights),
         places=places,
         effects=effects,

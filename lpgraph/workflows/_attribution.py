@@ -5,11 +5,11 @@
 # %% auto #0
 __all__ = ['aligned_scores', 'inflation', 'Effects', 'separated_columns', 'weaker', 'leading_kind']
 
-# %% ../../nbs/workflows/attribution.ipynb #d35f08c3
+# %% ../../nbs/workflows/attribution.ipynb #29233d37
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import chdtrc
+from scipy.special import chdtri
 
 from ..core._permutations import stream
 from ..core._tables import Bools, Floats, Ints
@@ -17,7 +17,7 @@ from ..lp._alignment import discrete, subtract_centres, trimmed_means
 from ..lp._basis import column_slices, lp_scores
 from ._views import KINDS, Batch
 
-# %% ../../nbs/workflows/attribution.ipynb #07a5ace7
+# %% ../../nbs/workflows/attribution.ipynb #d0110e34
 def _divide_spreads(centred: Floats, codes: Ints, k: int) -> Floats:
     members, scaled = [np.flatnonzero(codes == g) for g in range(k)], np.empty(centred.shape[::-1])
     for part, columns in column_slices(centred):
@@ -30,12 +30,13 @@ def _divide_spreads(centred: Floats, codes: Ints, k: int) -> Floats:
 
 
 def aligned_scores(X: Floats, codes: Ints, k: int) -> tuple[Floats, Floats, list[Floats]]:
-    """The centred data, those scaled too, and the LP scores of each order on the right ones."""
+    """The centred data, those scaled too, and LP scores: orders 1 to 4, then 1 and 2 if scaled."""
     centred = subtract_centres(X, codes, k)
     scaled = _divide_spreads(centred, codes, k)
-    return centred, scaled, lp_scores(centred, 2) + lp_scores(scaled, 4)[2:]
+    scores = lp_scores(scaled, 4)
+    return centred, scaled, lp_scores(centred, 2) + scores[2:] + scores[:2]
 
-# %% ../../nbs/workflows/attribution.ipynb #0ff0dcaa
+# %% ../../nbs/workflows/attribution.ipynb #06012f43
 def inflation(scaled: Floats, codes: Ints, k: int) -> Floats:
     """By order, how much alignment inflates the z² of one column, and of the columns' total."""
     rng, most = stream(0, 7), max(20, 200 // k)
@@ -49,7 +50,7 @@ def inflation(scaled: Floats, codes: Ints, k: int) -> Floats:
     picks = rng.permuted(np.tile(donors, (300, 1)), axis=1)[:, : len(small)]
     aligned = aligned_scores(scaled[picks.T, rng.integers(scaled.shape[1], size=300)], small, k)[2]
     batch, factors = Batch(small[None], k), np.ones((2, 4))
-    for order, scores in enumerate(aligned[1:], 1):
+    for order, scores in enumerate(aligned[1:4], 1):
         if (present := scores.any(axis=0)).any():
             single = max(1 if order < 3 else 0.6, batch.squares(scores.T[present]).mean() / (k - 1))
             # A bias that all columns share grows with their number.
@@ -57,7 +58,7 @@ def inflation(scaled: Floats, codes: Ints, k: int) -> Floats:
             factors[:, order] = single, single + shared
     return factors
 
-# %% ../../nbs/workflows/attribution.ipynb #073261ba
+# %% ../../nbs/workflows/attribution.ipynb #7109ad19
 @dataclass(frozen=True)
 class Effects:
     """For each order and column: z², and each group's mean score."""
@@ -72,7 +73,7 @@ class Effects:
 
 def separated_columns(first_order: Floats, n: int, k: int) -> Bools:
     """Where order 1's z² is over half of its maximum, and far beyond chance."""
-    return (first_order > 0.5 * (n - 1)) & (chdtrc(k - 1, first_order) * len(first_order) < 1e-6)
+    return first_order > max(0.5 * (n - 1), chdtri(k - 1, 1e-6 / len(first_order)))
 
 
 def weaker(before: Effects, after: Effects, separated: Bools) -> Effects:

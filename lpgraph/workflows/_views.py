@@ -5,8 +5,9 @@
 # %% auto #0
 __all__ = ['KINDS', 'WEIGHTS', 'View', 'MAX_KERNEL_ROWS', 'MAX_GRAPH_ROWS', 'Batch', 'tempered', 'centred', 'Views']
 
-# %% ../../nbs/workflows/views.ipynb #7220fbc4
+# %% ../../nbs/workflows/views.ipynb #6efdc4f5
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -46,13 +47,13 @@ WEIGHTS = {
 }
 View = tuple[str, str]
 
-# %% ../../nbs/workflows/views.ipynb #df8a68fa
+# %% ../../nbs/workflows/views.ipynb #87dedc30
 class Batch:
     """Some labellings, ready to sum columns by group."""
 
-    def __init__(self, labels: Ints, k: int) -> None:
-        self.labels, self.k, self.sizes = labels, k, group_sizes(labels, k).T
-        self.members = [(labels == group).astype(float).T for group in range(1, k)]
+    def __init__(self, labels: Ints, k: int, dtype: Any = float) -> None:
+        self.labels, self.k, self.sizes = labels, k, group_sizes(labels, k).T.astype(dtype)
+        self.members = [(labels == group).astype(dtype).T for group in range(1, k)]
 
     def sums(self, columns: Floats) -> list[Floats]:
         """For each group, its sum of each centred row of `columns` under each labelling."""
