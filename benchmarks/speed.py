@@ -174,7 +174,7 @@ def studies() -> Iterator[Row]:
         lp.power, ["compare", "generalized"], ["scale, d = 20", "subgroup"], runs=400, rng=0
     )
     study(runs=50, n_jobs=2)  # starts the workers, which a long study does only once
-    two, one = race(partial(study, n_jobs=2), partial(study, n_jobs=1), repeats=1)
+    two, one = race(partial(study, n_jobs=2), partial(study, n_jobs=1), repeats=3)
     yield speedup(
         "power, 1,600 tests on two started workers", two, "one single-threaded worker", one, 1.6
     )

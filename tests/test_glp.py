@@ -94,6 +94,13 @@ def test_row_order_never_matters_even_in_symmetric_designs(seed, k, d, levels):
     assert np.allclose(first.table["statistic"], second.table["statistic"], equal_nan=True)
 
 
+def test_asymptotic_overall_pvalue_is_simes(rng):
+    result = lp.glp_test(rng.normal(size=(60, 5)), np.arange(60) % 3, method="asymptotic")
+    assert result.pvalue == pytest.approx(
+        stats.false_discovery_control(result.table["pvalue"]).min()
+    )
+
+
 def test_statistic_is_pearson_of_the_communities(rng):
     groups = np.arange(90) % 3
     X = (rng.normal(size=(90, 40)) + 0.5 * (groups == 1)[:, None]) * (1 + (groups == 2))[:, None]

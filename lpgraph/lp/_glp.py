@@ -5,10 +5,10 @@
 # %% auto #0
 __all__ = ['GLPResult', 'GLPSettings', 'glp_test']
 
-# %% ../../nbs/lp/glp.ipynb #d265d0d3
+# %% ../../nbs/lp/glp.ipynb #d60c6af0
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, field
-from functools import reduce
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -112,7 +112,7 @@ def _require_orders(available: Sequence[int]) -> None:
             "Include order 1."
         )
 
-# %% ../../nbs/lp/glp.ipynb #7a5f43de
+# %% ../../nbs/lp/glp.ipynb #64a8d7bb
 def _score(
     components: Sequence[Component], sample: Sample, options: Resampling, approximate: bool
 ) -> tuple[Floats, Floats, Null | None]:
@@ -134,8 +134,11 @@ def _evidence(statistics: Floats, components: Sequence[Component], n: int, combi
     pvalues = chi_square_pvalues(statistics, n, [component.df for component in components])
     if combine == "fisher":
         return -2 * np.log(pvalues).sum(axis=1)
-    scaled = np.sort(pvalues, axis=1) * len(components) / np.arange(1, len(components) + 1)
-    return -np.log(reduce(np.minimum, scaled.T))
+    # Simes's p-value. Sorting whole columns against each other beats sorting many short rows.
+    ranked = list(pvalues.T)
+    for i, j in combinations(range(len(ranked)), 2):
+        ranked[i], ranked[j] = np.minimum(ranked[i], ranked[j]), np.maximum(ranked[i], ranked[j])
+    return -np.log(np.min([p * len(ranked) / rank for rank, p in enumerate(ranked, 1)], axis=0))
 
 # %% ../../nbs/lp/glp.ipynb #41058e8f
 def _calibrated(

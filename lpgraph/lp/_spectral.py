@@ -5,26 +5,32 @@
 # %% auto #0
 __all__ = ['distinct_rows', 'Embedding', 'embed']
 
-# %% ../../nbs/lp/spectral.ipynb #565c715b
+# %% ../../nbs/lp/spectral.ipynb #e1c32269
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
-from scipy.linalg import eigh_tridiagonal
+from scipy.linalg import eigh_tridiagonal, lapack
 
 from ..core._permutations import stream
 from ..core._tables import Floats, Ints
 from ._kernel import dense_kernel, diagonal, factored_product
 
-# %% ../../nbs/lp/spectral.ipynb #af2b95c8
+# %% ../../nbs/lp/spectral.ipynb #708c8b12
+@lru_cache(maxsize=64)
+def _directions(count: int, d: int) -> Floats:
+    return stream(0, 2).random((count, d)) - 0.5
+
+
 def distinct_rows(maps: Sequence[Floats]) -> tuple[Ints, Ints]:
     """One row for each node, in an order fixed by the values, and the node of every row."""
-    directions = stream(0, 2).random((len(maps), maps[0].shape[1])) - 0.5
+    directions = _directions(len(maps), maps[0].shape[1])
     key = np.sum([phi @ direction for phi, direction in zip(maps, directions, strict=True)], axis=0)
     order = np.argsort(key)
     new = np.r_[True, np.diff(key[order]) > 1e-13]
     close = np.flatnonzero(~new)
-    for phi in maps:
+    for phi in maps if len(close) else ():
         new[close] |= np.abs(phi[order[close]] - phi[order[close - 1]]).max(axis=1) > 1e-12
     node = np.empty(len(key), dtype=np.intp)
     node[order] = np.cumsum(new) - 1
@@ -63,7 +69,7 @@ def _lanczos(
                 break
     return values[top], (small[:, top].T @ basis[1 : size + 1]).T
 
-# %% ../../nbs/lp/spectral.ipynb #dea12aa2
+# %% ../../nbs/lp/spectral.ipynb #7f6cd7d9
 @dataclass(frozen=True, eq=False)
 class Embedding:
     """Spectral coordinates of the distinct rows."""
@@ -72,6 +78,18 @@ class Embedding:
     counts: Floats
     node: Ints
     eigenvalues: Floats
+
+
+def _small_problem(matrix: Floats, count: int, by_size: bool) -> tuple[Floats, Floats]:
+    """Leading eigenpairs of a dense matrix, whose trivial one has been moved to the bottom."""
+    n = len(matrix)
+    if n <= 64 and not by_size:  # too small for threads, so SciPy's own BLAS does no harm
+        values, vectors, found, _, failed = lapack.dsyevr(matrix, range="I", il=n - count + 1, iu=n)
+        if found == count and not failed:  # it can miss some of a cluster of equal eigenvalues
+            return values[:count][::-1], vectors[:, ::-1]
+    values, vectors = np.linalg.eigh(matrix)
+    top = 1 + _leading(values[1:], count, by_size)
+    return values[top], vectors[:, top]
 
 
 def _prefers_dense(n: int, d: int) -> bool:
@@ -99,9 +117,9 @@ def embed(
     trivial /= np.sqrt(trivial @ trivial) or 1
     if kernel is not None and (n <= 120 or 8 * count > n):
         normalised = scale[:, None] * kernel * scale - np.diag(shift)
-        values, vectors = np.linalg.eigh(normalised - 3 * np.outer(trivial, trivial))
-        top = 1 + _leading(values[1:], count, by_size)
-        values, vectors = values[top], vectors[:, top]
+        values, vectors = _small_problem(
+            normalised - 3 * np.outer(trivial, trivial), count, by_size
+        )
     else:
         values, vectors = _lanczos(
             lambda v: scale * product(scale * v) - shift * v, trivial, count, by_size

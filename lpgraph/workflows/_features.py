@@ -5,15 +5,16 @@
 # %% auto #0
 __all__ = ['standardised', 'squared_lengths', 'pooled', 'FeatureScan']
 
-# %% ../../nbs/workflows/features.ipynb #d289e6ec
+# %% ../../nbs/workflows/features.ipynb #f204e140
 from threading import Lock
+from typing import Any
 
 import numpy as np
 
 from ..core._tables import Floats, Ints
 from ._views import KINDS, Batch, View, centred
 
-# %% ../../nbs/workflows/features.ipynb #9d852818
+# %% ../../nbs/workflows/features.ipynb #9c623971
 def standardised(scores: list[Floats], strata: Ints | None) -> tuple[Floats, Ints]:
     """A row of variance 1 for each order and column that varies, and its place among all 4d."""
     rows = np.empty((len(scores) * scores[0].shape[1], len(scores[0])))
@@ -48,9 +49,12 @@ class FeatureScan:
         # Very wide data are scanned in single precision, with a wider margin for ties. Up to 250
         # rows, no exponential can overflow it.
         wide = len(rows) > 4096 and 30 <= rows.shape[1] <= 250
-        dtype, self.slack = (np.float32, 1e-5) if wide else (np.float64, 1e-9)
-        self.rows = rows.astype(dtype, copy=False)[self.ranking]
-        self.observed = (observed[self.ranking, None] * (1 - self.slack) - self.slack).astype(dtype)
+        dtype: Any = np.float32 if wide else np.float64
+        self.slack = 1e-5 if wide else 1e-9
+        self.rows: Floats = rows.astype(dtype, copy=False)[self.ranking]
+        self.observed: Floats = (
+            observed[self.ranking, None] * (1 - self.slack) - self.slack
+        ).astype(dtype)
         self.of_order = (orders[self.ranking] == np.arange(4)[:, None]).astype(dtype)
         self.lengths = squared_lengths(rows, orders)
         self.counts, self._lock = np.zeros((2, len(rows)), dtype=int), Lock()

@@ -76,7 +76,7 @@ class ScreenResult(Shown):
 
         return plot_screen(self, ax)
 
-# %% ../../nbs/workflows/screen.ipynb #4e08b0ef
+# %% ../../nbs/workflows/screen.ipynb #1ae9de14
 Outcome = tuple[float, float, str | None]
 _NOTHING_VARIES: Outcome = (np.nan, 1.0, None)
 
@@ -85,11 +85,10 @@ def _glp_sets(
     sample: Sample, sets: list[Ints], options: Resampling, settings: GLPSettings
 ) -> list[Outcome]:
     scores, outcomes = lp_scores(sample.X, settings.orders[-1]), []
+    columns_of = np.split(np.arange(len(sample.origin)), np.flatnonzero(np.diff(sample.origin)) + 1)
     with shared_relabellings():
         for members in sets:
-            columns = np.concatenate(
-                [np.flatnonzero(sample.origin == member) for member in members]
-            )
+            columns = np.concatenate([columns_of[member] for member in members])
             try:
                 run = settings.analyse(
                     replace(sample, X=sample.X[:, columns]),
