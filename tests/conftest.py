@@ -61,7 +61,7 @@ def close_figures():
 
 @pytest.fixture(scope="module")
 def browser():
-    """Headless Chromium, with its own background traffic switched off."""
+    """Headless Chromium, which can resolve no name and so reaches only the tests' own servers."""
     from playwright.sync_api import sync_playwright
 
     path = shutil.which("chromium") or shutil.which("chromium-browser")
@@ -73,6 +73,8 @@ def browser():
         "--disable-component-update",
         "--disable-sync",
         "--disable-quic",
+        # Even so, Chromium looks up its maker's hosts at start.
+        "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
     ]
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path, args=quiet)
