@@ -237,6 +237,25 @@ def test_gsea_files_match_the_r_data(data_folder, dataset):
     assert lp.read_table(data_folder / "c2.symbols.gmt")["set"].nunique() == 522
 
 
+@pytest.mark.parametrize(
+    ("labels", "expected", "said"),
+    [
+        ("MUT MUT WT", "MUT MUT WT", None),
+        ("0 0 1", "WT WT MUT", None),
+        ("1 1 0", "MUT MUT WT", "1 as MUT"),
+        ("mut mut wt", "MUT MUT WT", "mut as MUT"),
+        ("b b a", "WT WT MUT", "b as WT"),
+    ],
+)
+def test_a_guess_at_cls_labels_is_reported(labels, expected, said, tmp_path, recwarn):
+    (path := tmp_path / "classes.cls").write_text(f"3 2 1\n# WT MUT\n{labels}\n")
+    (data := tmp_path / "data.csv").write_text("x,y\n0.5,1.5\n2.5,0.1\n0.2,0.3\n")
+    for table in (lp.read_table(path), lp.read_table(data, labels=path)):
+        assert table["group"].tolist() == expected.split()
+    guesses = [str(warning.message) for warning in recwarn if "class names" in str(warning.message)]
+    assert len(guesses) == (2 if said else 0) and all(said in guess for guess in guesses)
+
+
 def test_limits_are_refused(monkeypatch):
     book = openpyxl.Workbook()
     book.active["A1"], book.active["XFD1048576"] = "x", 1

@@ -189,7 +189,7 @@ def _arranged(
     """Put the samples in rows, and their labels beside them."""
     classes, other = None, None
     if label_file and _suffix(label_file) == ".cls":
-        classes = cls_labels(decode(read_bytes(label_file), options.encoding, notes))
+        classes = cls_labels(decode(read_bytes(label_file), options.encoding, notes), notes)
     elif label_file:
         other = _open(
             label_file, FileOptions(groups=options.groups, encoding=options.encoding), notes
@@ -391,9 +391,11 @@ def read_table(
         ]
         return pd.DataFrame(members, columns=["set", "feature"])
     if _suffix(path) == ".cls":
-        return pd.DataFrame(
-            {"group": pd.Categorical(cls_labels(decode(read_bytes(path), encoding, [])))}
-        )
+        notes: list[str] = []
+        classes = cls_labels(decode(read_bytes(path), encoding, notes), notes)
+        if notes:
+            warnings.warn(" ".join(notes), stacklevel=2)
+        return pd.DataFrame({"group": pd.Categorical(classes)})
 
     def several(names: str | Sequence[str]) -> list[str]:
         return [names] if isinstance(names, str) else list(map(str, names))

@@ -40,7 +40,7 @@ def gct_sheet(text: str) -> Sheet:
     )
 
 # %% ../../nbs/io/gsea.ipynb #a90edc53
-def cls_labels(text: str) -> list[str]:
+def cls_labels(text: str, notes: list[str]) -> list[str]:
     lines = [line.split() for line in text.splitlines() if line.strip()]
     if lines and lines[0][0].lower() == "#numeric":
         raise ValueError("The CLS file holds a continuous phenotype, and a test needs groups.")
@@ -65,7 +65,14 @@ def cls_labels(text: str) -> list[str]:
     if set(seen) == set(names):
         return tokens
     numbers = [str(number) for number in range(len(names))]
-    meaning = dict(zip(numbers if set(seen) == set(numbers) else seen, names, strict=True))
+    spelt = sorted(seen, key=str.casefold), sorted(names, key=str.casefold)
+    if all(token.casefold() == name.casefold() for token, name in zip(*spelt, strict=True)):
+        meaning = dict(zip(*spelt, strict=True))
+    else:
+        meaning = dict(zip(numbers if set(seen) == set(numbers) else seen, names, strict=True))
+    if seen != numbers:
+        pairs = listing([f"{token} as {name}" for token, name in meaning.items()])
+        notes.append(f"The CLS file's labels are not its class names. Read {pairs}.")
     return [meaning[token] for token in tokens]
 
 
