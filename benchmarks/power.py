@@ -1,6 +1,7 @@
-"""Power of compare and its peers on the scenarios of lpgraph.simulate, at the 5% level.
+"""Power of compare and its peers, on the scenarios of lpgraph.simulate and unseen.py.
 
-`power.py calibrate` prints the effects at which the best peer has power 0.7.
+`power.py calibrate tuning` (or reporting, or unseen) prints the effects at which the best peer has
+power 0.7.
 """
 
 import sys
@@ -10,10 +11,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import unseen
 from harness import Row, main
 from joblib import Parallel, delayed
 
 import lpgraph as lp
+from lpgraph.simulate import Scenario
 
 PEERS = {
     "energy": lp.energy_test,
@@ -35,10 +38,10 @@ def rejections(tests: dict[str, Any], scenario: Any, seeds: range, n_resamples: 
     return {name: count / len(seeds) for name, count in counts.items()}
 
 
-def _difficulty(name: str) -> Row:
+def _difficulty(scenario: Scenario) -> Row:
     """Search for the effect at which the best peer has power 0.7, on seeds that no study uses."""
-    scenario, peers = lp.simulate.scenario(name), PEERS
-    most = 1 if lp.simulate.scenarios().loc[name, "description"] == "Rows of real data." else 20
+    peers = PEERS
+    most = 20 if type(scenario) is Scenario else 1  # a subsample of real data stops at 1
     for step, (runs, gain) in enumerate(
         [(20, 1)] * 4 + [(40, 0.7), (80, 0.5), (160, 0.4), (160, 0.25)]
     ):
@@ -51,18 +54,25 @@ def _difficulty(name: str) -> Row:
         scenario = scenario.replace(effect=float(f"{effect:.3g}"))
         if step >= 4:
             peers = {peer: PEERS[peer] for peer in peers if power[peer] >= best - 0.25}
-    return {"scenario": name, "effect": scenario.effect, "last power": best}
+    return {"scenario": scenario.name, "effect": scenario.effect, "last power": best}
 
 
-def calibrate() -> Iterator[Row]:
-    yield from Parallel(-1)(delayed(_difficulty)(name) for name in lp.simulate.scenarios().index)
-
-
-def _study(half: str, runs: int) -> Iterator[Row]:
+def _scenarios(part: str) -> list[Scenario]:
+    if part == "unseen":
+        return unseen.scenarios()
     listed = lp.simulate.scenarios()
-    names = list(listed.index[listed["half"] == half])
+    return [lp.simulate.scenario(name) for name in listed.index[listed["half"] == part]]
+
+
+def calibrate(part: str) -> Iterator[Row]:
+    yield from Parallel(-1)(map(delayed(_difficulty), _scenarios(part)))
+
+
+def _study(part: str, runs: int) -> Iterator[Row]:
+    scenarios = _scenarios(part)
+    names = [scenario.name for scenario in scenarios]
     tests = {"compare": lp.compare, **PEERS}
-    table = lp.power(tests, names, runs=runs, n_resamples=499, rng=0, n_jobs=-1).table
+    table = lp.power(tests, scenarios, runs=runs, n_resamples=499, rng=0, n_jobs=-1).table
     powers = table.pivot(index="scenario", columns="test", values="power").loc[names, list(tests)]
     for name, row in powers.iterrows():
         yield {
@@ -73,16 +83,9 @@ def _study(half: str, runs: int) -> Iterator[Row]:
         }
 
 
-def reporting() -> Iterator[Row]:
-    yield from _study("reporting", 400)
-
-
-def tuning() -> Iterator[Row]:
-    yield from _study("tuning", 200)
-
-
 if __name__ == "__main__":
-    if sys.argv[1:] == ["calibrate"]:
-        print(pd.DataFrame(calibrate()).to_string())
+    if len(sys.argv) == 3 and sys.argv[1] == "calibrate":
+        print(pd.DataFrame(calibrate(sys.argv[2])).to_string())
     else:
-        main("power", {"reporting": reporting, "tuning": tuning})
+        runs = {"reporting": 400, "unseen": 400, "tuning": 200}
+        main("power", {part: partial(_study, part, count) for part, count in runs.items()})
