@@ -185,3 +185,11 @@ def test_failed_write_leaves_the_old_report(frame, tmp_path, monkeypatch):
     with pytest.raises(OSError, match="No space"):
         lp.energy_test(frame, "arm").to_html(report)
     assert report.read_text() == "old" and list(tmp_path.iterdir()) == [report]
+
+
+def test_a_guess_at_the_sets_encoding_is_reported(file, tmp_path, capsys):
+    (sets := tmp_path / "sets.gmt").write_bytes("größe\tabout\tx\n".encode("cp1252"))
+    assert main(["screen", file, "--groups", "arm", "--sets", str(sets)]) == 0
+    assert "read as cp1252" in capsys.readouterr().out
+    with pytest.warns(UserWarning, match="read as cp1252"):
+        assert lp.read_table(sets)["set"].tolist() == ["größe"]

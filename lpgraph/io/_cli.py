@@ -182,7 +182,7 @@ def _run(arguments: argparse.Namespace) -> None:
         )
     options |= {"blocks": loaded.blocks or None, "nan_policy": arguments.nan_policy}
     if arguments.command == "screen":
-        sets = read_sets(arguments.sets, arguments.encoding)
+        sets = read_sets(arguments.sets, arguments.encoding, loaded.notes)
         result = screen(
             loaded.frame, loaded.groups, sets, test=name, min_size=arguments.min_size, **options
         )

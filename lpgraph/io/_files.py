@@ -329,10 +329,19 @@ def load_table(path: Path, label_file: Path | None, options: FileOptions) -> Loa
     )
 
 
-def read_sets(path: Path, encoding: str | None = None) -> dict[str, list[str]]:
-    return gmt_sets(decode(read_bytes(path), encoding, []))
+def read_sets(path: Path, encoding: str | None, notes: list[str]) -> dict[str, list[str]]:
+    return gmt_sets(decode(read_bytes(path), encoding, notes))
 
 # %% ../../nbs/io/files.ipynb #66f9bb07
+def _gsea_table(path: Path, encoding: str | None, notes: list[str]) -> pd.DataFrame:
+    """A CLS or GMT file on its own."""
+    text = decode(read_bytes(path), encoding, notes)
+    if _suffix(path) == ".cls":
+        return pd.DataFrame({"group": pd.Categorical(cls_labels(text, notes))})
+    members = [(name, member) for name, found in gmt_sets(text).items() for member in found]
+    return pd.DataFrame(members, columns=["set", "feature"])
+
+
 def read_table(
     path: str | os.PathLike[str],
     *,
@@ -385,17 +394,12 @@ def read_table(
         aside or guessed. A GMT file gives the columns `set` and `feature`, which `screen` takes.
     """
     path = Path(path)
-    if _suffix(path) == ".gmt":
-        members = [
-            (name, member) for name, found in read_sets(path, encoding).items() for member in found
-        ]
-        return pd.DataFrame(members, columns=["set", "feature"])
-    if _suffix(path) == ".cls":
+    if _suffix(path) in (".gmt", ".cls"):
         notes: list[str] = []
-        classes = cls_labels(decode(read_bytes(path), encoding, notes), notes)
+        table = _gsea_table(path, encoding, notes)
         if notes:
             warnings.warn(" ".join(notes), stacklevel=2)
-        return pd.DataFrame({"group": pd.Categorical(classes)})
+        return table
 
     def several(names: str | Sequence[str]) -> list[str]:
         return [names] if isinstance(names, str) else list(map(str, names))
