@@ -136,6 +136,12 @@ def test_power_table_is_tidy():
     )
 
 
+def test_power_plot_says_when_it_leaves_panels_out():
+    scenarios = dict.fromkeys(map(str, range(61)), "shift, d = 2")
+    figure = lp.power("energy", scenarios, runs=1, n_resamples=19, rng=0).plot()
+    assert len(figure.axes) == 60 and figure.get_suptitle() == "The first 60 of 61 panels"
+
+
 def test_power_on_subsamples_and_functions():
     wine = lp.datasets.load("wine")
 

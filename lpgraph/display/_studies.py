@@ -58,12 +58,15 @@ def plot_power(result: PowerResult) -> Figure:
         [key for key in variety.index[variety > 1] if key != variety.idxmax()],
     )
     panels, tests = (
-        list(table.groupby(["scenario", *others], sort=False))[:60],
+        list(table.groupby(["scenario", *others], sort=False)),
         list(table["test"].unique()),
     )
+    total, panels = len(panels), panels[:60]
     across = min(3, len(panels))
     down = -(-len(panels) // across)
     figure = plt.figure(figsize=(1.6 + 3.2 * across, 0.3 + 2.7 * down), layout="constrained")
+    if total > len(panels):
+        figure.suptitle(f"The first {len(panels)} of {total:,} panels")
     for place, ((name, *values), panel) in enumerate(panels):
         ax = axes(figure.add_subplot(down, across, place + 1))
         for number, test in enumerate(tests):
