@@ -131,6 +131,19 @@ def distances() -> Iterator[Row]:
     yield from levels({name: partial(test, n_resamples=199) for name, test in tests.items()}, nulls)
 
 
+def shortcut() -> Iterator[Row]:
+    tests = {
+        f"{name}, chi-square shortcut": partial(lp.ksample_test, test=name, method="asymptotic")
+        for name in ("Dcorr", "Hsic")
+    }
+    nulls = {
+        "normal, 8 + 40, d = 10": independent("normal", (8, 40), 10),
+        "normal, 25 + 25, d = 1": independent("normal", (25, 25), 1),
+        "binary, 32 + 18, d = 1": independent("binary", (32, 18), 1),
+    }
+    yield from levels(tests, nulls, None)
+
+
 def mixed_with_duplicates(rng: np.random.Generator) -> dict[str, Any]:
     rows = {
         "size": rng.lognormal(size=20),
@@ -158,4 +171,7 @@ def compare() -> Iterator[Row]:
 
 
 if __name__ == "__main__":
-    main("level", {f.__name__: f for f in (glp, glp_shift, graphs, categories, distances, compare)})
+    main(
+        "level",
+        {f.__name__: f for f in (glp, glp_shift, graphs, categories, distances, shortcut, compare)},
+    )

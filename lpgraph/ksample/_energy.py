@@ -117,7 +117,7 @@ def energy_test(
 
     Notes
     -----
-    ``method="asymptotic"`` is the conservative chi-square shortcut of the equivalent distance
+    ``method="asymptotic"`` is the large-sample chi-square shortcut of the equivalent distance
     correlation. "auto" takes it past 30,000 rows, if each group has 1,000.
     """
     options = resampling(method, n_resamples, rng, n_jobs, progress)

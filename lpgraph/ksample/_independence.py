@@ -120,7 +120,7 @@ def ksample_test(
 
     Notes
     -----
-    Dcorr and Hsic have ``method="asymptotic"``, a conservative chi-square shortcut. "auto" takes it
+    Dcorr and Hsic have ``method="asymptotic"``, a large-sample chi-square shortcut. "auto" takes it
     past 30,000 rows, if each group has 1,000.
     """
     options = resampling(method, n_resamples, rng, n_jobs, progress)
