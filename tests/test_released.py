@@ -13,13 +13,22 @@ from released import make
 import lpgraph as lp
 from lpgraph._cli import _parser
 
-FOLDER = Path(make.__file__).with_name("d80c713")
-RECORD = json.loads((FOLDER / "record.json").read_text())
+FOLDERS = {name: Path(make.__file__).with_name(name) for name in ("d80c713", "c8f6d69")}
+RECORDS = {name: json.loads((path / "record.json").read_text()) for name, path in FOLDERS.items()}
+
+
+def each(part, but=()):
+    """Run a test on every entry in one part of every release's record."""
+    entries = [(r, name) for r in RECORDS for name in RECORDS[r][part] if not name.startswith(but)]
+    return pytest.mark.parametrize(("release", "name"), entries)
 
 
 @pytest.fixture(scope="module")
 def stored():
-    return pickle.loads(gzip.decompress((FOLDER / "objects.pickle.gz").read_bytes()))
+    return {
+        release: pickle.loads(gzip.decompress((folder / "objects.pickle.gz").read_bytes()))
+        for release, folder in FOLDERS.items()
+    }
 
 
 @pytest.fixture(scope="module")
@@ -32,9 +41,9 @@ def signatures():
     return make.signatures()
 
 
-@pytest.mark.parametrize("name", RECORD["signatures"])
-def test_released_arguments_keep_their_place_kind_and_default(name, signatures):
-    then, now = RECORD["signatures"][name], signatures[name]
+@each("signatures")
+def test_released_arguments_keep_their_place_kind_and_default(release, name, signatures):
+    then, now = RECORDS[release]["signatures"][name], signatures[name]
     by_position = [p for p in then if "POSITIONAL" in p[1]]
     assert now[: len(by_position)] == by_position
     assert all(parameter in now for parameter in then)
@@ -42,10 +51,10 @@ def test_released_arguments_keep_their_place_kind_and_default(name, signatures):
     assert all(default is not None or kind.startswith("VAR") for _, kind, default in added)
 
 
-@pytest.mark.parametrize("command", RECORD["flags"])
-def test_released_flags_keep_their_defaults_and_choices(command):
-    now = make.flags(_parser())[command]
-    for flag, (default, choices) in RECORD["flags"][command].items():
+@each("flags")
+def test_released_flags_keep_their_defaults_and_choices(release, name):
+    now = make.flags(_parser())[name]
+    for flag, (default, choices) in RECORDS[release]["flags"][name].items():
         assert now[flag][0] == default, flag
         assert set(choices) <= set(now[flag][1]) or not now[flag][1], flag
 
@@ -59,28 +68,31 @@ def contains(now, then):
     return now == (pytest.approx(then) if isinstance(then, float) else then)
 
 
-@pytest.mark.parametrize("name", RECORD["json"])
-def test_json_keeps_its_keys(name, fresh):
-    then, now = RECORD["json"][name], fresh[name].to_dict()
+@each("json")
+def test_json_keeps_its_keys(release, name, fresh):
+    then, now = RECORDS[release]["json"][name], fresh[name].to_dict()
     assert now["format_version"] == 1 and then.keys() <= now.keys()
     for key, value in then.items():
         if isinstance(value, list) and value and isinstance(value[0], dict):
             assert value[0].keys() <= now[key][0].keys(), key
 
 
-@pytest.mark.parametrize("name", RECORD["json"])
-def test_pickled_results_open_whole(name, stored):
-    result, then = stored[name], dict(RECORD["json"][name])
+@each("json")
+def test_pickled_results_open_whole(release, name, stored):
+    result, then = stored[release][name], dict(RECORDS[release]["json"][name])
     now = result.to_dict()
-    if name.startswith("compare"):  # these two are computed when first used, by today's method
+    if name.startswith("compare"):  # these are computed when first used, by today's method
         assert now["summary"] and len(now["pairs"]) == len(then["pairs"])
-        del then["summary"], then["pairs"]
+        then = {
+            k: v for k, v in then.items() if k not in ("summary", "pairs", "links", "separation")
+        }
     assert contains(now, then)
     assert repr(result) and "<img" in result.to_html()
 
 
-def test_other_pickled_objects_still_work(stored, fresh):
-    X, groups = make.table()
+@pytest.mark.parametrize("release", RECORDS)
+def test_other_pickled_objects_still_work(release, stored, fresh):
+    (X, groups), stored = make.table(), stored[release]
     assert np.allclose(stored["transformer"].transform(X), fresh["transformer"].transform(X))
     assert np.array_equal(stored["graph"].edges, fresh["graph"].edges)
     assert stored["graph"].plot(groups).has_data()
@@ -90,27 +102,31 @@ def test_other_pickled_objects_still_work(stored, fresh):
     assert stored["hyppo"] == pytest.approx(fresh["hyppo"])
 
 
-@pytest.mark.parametrize(
-    "name", [name for name in RECORD["json"] if not name.startswith(("compare", "balance"))]
-)
-def test_tests_other_than_compare_give_the_released_numbers(name, fresh):
-    then = {key: RECORD["json"][name].get(key) for key in ("statistic", "pvalue")}
+@each("json", but=("compare", "balance", "control"))
+def test_tests_other_than_compare_give_the_released_numbers(release, name, fresh):
+    then = {key: RECORDS[release]["json"][name].get(key) for key in ("statistic", "pvalue")}
     assert contains(dict.fromkeys(then) | fresh[name].to_dict(), then)
 
 
+@pytest.fixture(params=RECORDS)
+def release(request):
+    return request.param
+
+
 @pytest.fixture
-def cache(tmp_path):
-    return Path(shutil.copytree(FOLDER / "cache", tmp_path / "cache"))
+def cache(release, tmp_path):
+    return Path(shutil.copytree(FOLDERS[release] / "cache", tmp_path / "cache"))
 
 
-def test_old_cache_keeps_its_seed_and_its_files(cache):
+def test_old_cache_keeps_its_seed_and_its_files(release, cache):
     before = {path: path.read_bytes() for path in cache.iterdir()}
     result = lp.power(**make.STUDY, cache=cache)
-    assert result.seed == 7 and result.table["power"].tolist()[:3] == RECORD["power"][:3]
+    assert result.seed == 7 and result.table["power"].tolist()[:3] == RECORDS[release]["power"][:3]
     assert result.table.equals(lp.power(**make.STUDY, rng=7).table)
     assert all(path.read_bytes() == content for path, content in before.items())
 
 
+@pytest.mark.parametrize("release", ["d80c713"])  # later keys include the package's source
 def test_old_cache_is_reused_for_tests_that_have_not_changed(cache):
     for path in cache.glob("*-*.json"):  # marked, so that a reused entry shows in the answer
         record = json.loads(path.read_text())

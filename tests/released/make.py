@@ -1,6 +1,7 @@
 """Record what a release promises: `python tests/released/make.py FOLDER`, with it installed.
 
-The folder `d80c713` was written by this script at that commit. It is never written again.
+Each folder beside this script was written by it, with the release of that name. None is ever
+written again. An earlier release holds fewer of the objects.
 """
 
 import argparse
@@ -33,13 +34,52 @@ def table() -> tuple[pd.DataFrame, np.ndarray]:
     return pd.DataFrame(X, columns=["x", "y", "z"]), groups
 
 
+def under_designs() -> dict[str, Any]:
+    """Results that hold each kind of design."""
+    from sklearn.naive_bayes import GaussianNB
+
+    rng, row, quick = np.random.default_rng(1), np.arange(72), {"n_resamples": 99, "rng": 0}
+    groups, age = row % 3, rng.normal(size=72)
+    X = rng.normal(size=(72, 3)) + 2 * (groups == 1)[:, None] + age[:, None]
+    crossover = np.column_stack([row // 2, (row + (row // 2 % 3 == 0)) % 2])
+    designs = {
+        "strata": {"blocks": row // 24},
+        "triples": {"blocks": row // 3},
+        "clusters": {"blocks": row % 24},
+        "crossover": {"blocks": crossover, "groups": row % 2},
+        "covariates": {"covariates": pd.DataFrame({"age": age, "site": row // 36})},
+    }
+    designs = {name: {"groups": groups} | design for name, design in designs.items()}
+    tests = ["compare", "glp_test", "energy_test", "mmd_test", "permanova", "dispersion_test"]
+    tests += ["edge_count_test", "classifier_test"]
+    found = {
+        f"{test}, {name}": getattr(lp, test)(X, **design, **quick)
+        for test in tests
+        for name, design in designs.items()
+    }
+    for name, design in designs.items():
+        found[f"held out, {name}"] = lp.classifier_test(
+            X, estimator=GaussianNB(), **design, **quick
+        )
+    missing = np.where(rng.random(X.shape) < 0.1, np.nan, X)
+    return found | {
+        "compare, missing": lp.compare(missing, groups, nan_policy="keep", **quick),
+        "compare, metric": lp.compare(X, groups, metric="cityblock", covariates=age, **quick),
+        "balance, strata": lp.balance(X, groups, blocks=row // 24, **quick),
+    }
+
+
 def objects() -> dict[str, Any]:
     """One of everything that a user could have pickled."""
     (X, groups), quick = table(), {"n_resamples": 99, "rng": 0}
     counts, distance = lp.tabulate_categories(X > 0, groups)
     tests = ["compare", "glp_test", "edge_count_test", "crossmatch_test", "hamiltonian_test"]
     tests += ["energy_test", "mmd_test", "permanova", "ksample_test"]
+    tests += ["rise_test", "gpk_test", "classifier_test", "dispersion_test"]
     return {name: getattr(lp, name)(X, groups, **quick) for name in tests} | {
+        **under_designs(),
+        "compare_metric": lp.compare(X, groups, metric="cityblock", **quick),
+        "control": lp.compare_to_control(X, groups, "a", **quick),
         "compare_blocks": lp.compare(X, groups, blocks=np.arange(24) % 2, **quick),
         "comean_test": lp.comean_test(X["x"], groups, **quick),
         "categorical_test": lp.categorical_test(counts, distance=distance, **quick),
