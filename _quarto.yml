@@ -74,25 +74,41 @@ website:
           - section: Core
             contents:
               - core/tables.ipynb
-              - core/rows.ipynb
-              - core/stacking.ipynb
-              - core/samples.ipynb
               - core/options.ipynb
-              - core/designs.ipynb
-              - core/permutations.ipynb
-              - core/walks.ipynb
-              - core/projections.ipynb
-              - core/covariates.ipynb
-              - core/multiplicity.ipynb
-              - core/sequential.ipynb
-              - core/results.ipynb
+              - core/ranks.ipynb
               - core/distances.ipynb
-              - core/matrices.ipynb
-              - core/metrics.ipynb
+              - core/axes.ipynb
               - core/pairs.ipynb
               - core/moments.ipynb
+              - core/multiplicity.ipynb
               - core/writing.ipynb
-              - core/door.ipynb
+              - core/storage.ipynb
+          - section: Designs
+            contents:
+              - design/designs.ipynb
+              - design/blocks.ipynb
+              - design/permutations.ipynb
+              - design/walks.ipynb
+              - design/covariates.ipynb
+              - design/model.ipynb
+              - design/weights.ipynb
+              - design/sequential.ipynb
+          - section: Samples and results
+            contents:
+              - samples/rows.ipynb
+              - samples/stacking.ipynb
+              - samples/samples.ipynb
+              - samples/matrices.ipynb
+              - samples/metrics.ipynb
+              - samples/results.ipynb
+              - samples/followup.ipynb
+          - section: Effects and their errors
+            contents:
+              - effects/lmoments.ipynb
+              - effects/contrasts.ipynb
+              - effects/weighted.ipynb
+              - effects/pooling.ipynb
+              - effects/margins.ipynb
           - section: LP and GLP
             contents:
               - lp/basis.ipynb
@@ -104,11 +120,6 @@ website:
               - lp/alignment.ipynb
               - lp/chart.ipynb
               - lp/null.ipynb
-              - lp/lmoments.ipynb
-              - lp/contrasts.ipynb
-              - lp/layout.ipynb
-              - lp/pooling.ipynb
-              - lp/margins.ipynb
               - lp/confirmation.ipynb
               - lp/glp.ipynb
               - lp/transformer.ipynb
@@ -134,14 +145,11 @@ website:
               - ksample/fuse.ipynb
               - ksample/gpk.ipynb
               - ksample/permanova.ipynb
-              - ksample/coordinates.ipynb
               - ksample/spread.ipynb
               - ksample/dispersion.ipynb
-              - ksample/followup.ipynb
               - ksample/holdout.ipynb
               - ksample/classifier.ipynb
               - ksample/shared_control.ipynb
-              - ksample/linear.ipynb
               - ksample/local.ipynb
               - ksample/independence.ipynb
               - ksample/hyppo.ipynb
@@ -155,7 +163,6 @@ website:
               - omnibus/kernels.ipynb
               - omnibus/neighbours.ipynb
               - omnibus/panel.ipynb
-              - omnibus/joining.ipynb
               - omnibus/limit.ipynb
               - omnibus/verdict.ipynb
           - section: What differs?
@@ -166,7 +173,6 @@ website:
               - explain/geometry.ipynb
               - explain/kinds.ipynb
               - explain/features.ipynb
-              - explain/explanation.ipynb
               - explain/classifiers.ipynb
               - explain/separation.ipynb
               - explain/summary.ipynb
@@ -182,7 +188,6 @@ website:
               - workflows/trials.ipynb
               - workflows/screen.ipynb
               - workflows/control.ipynb
-              - workflows/fingerprints.ipynb
               - workflows/cache.ipynb
               - workflows/power.ipynb
           - section: Display
@@ -192,8 +197,6 @@ website:
               - display/graphs.ipynb
               - display/ordination.ipynb
               - display/compare.ipynb
-              - display/balance.ipynb
-              - display/control.ipynb
               - display/studies.ipynb
               - display/report.ipynb
           - section: Files

@@ -18,9 +18,9 @@ import published
 
 import lpgraph as lp
 from lpgraph.core._distances import Rows
-from lpgraph.core._permutations import Resampling, permute
-from lpgraph.core._samples import prepare
-from lpgraph.omnibus._joining import Yardstick, joined
+from lpgraph.design._permutations import Resampling, permute
+from lpgraph.samples._samples import prepare
+from lpgraph.omnibus._scoring import Yardstick, joined
 from lpgraph.omnibus._kernels import energy, kernel, products
 from lpgraph.omnibus._neighbours import graph, popularity, sparseness
 from lpgraph.omnibus._order import canonical

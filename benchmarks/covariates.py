@@ -11,7 +11,7 @@ from level import Draw, levels, simulate
 from scipy.special import softmax
 
 import lpgraph as lp
-from lpgraph.core._covariates import NoOverlapError
+from lpgraph.design._covariates import NoOverlapError
 
 D = 10
 Law = Callable[[np.random.Generator, np.ndarray], np.ndarray]

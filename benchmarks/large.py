@@ -8,9 +8,9 @@ from numpy.random import Generator
 from power import overall
 
 import lpgraph as lp
-from lpgraph.core._permutations import Resampling, permute
-from lpgraph.core._samples import prepare
-from lpgraph.omnibus._joining import Yardstick, joined
+from lpgraph.design._permutations import Resampling, permute
+from lpgraph.samples._samples import prepare
+from lpgraph.omnibus._scoring import Yardstick, joined
 from lpgraph.omnibus._limit import Limit
 from lpgraph.omnibus._order import canonical
 from lpgraph.omnibus._panel import POWER, panel, weights

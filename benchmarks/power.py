@@ -22,8 +22,8 @@ from harness import RESULTS, Row, main
 from joblib import Parallel, delayed
 
 import lpgraph as lp
-from lpgraph.core._permutations import Resampling
-from lpgraph.core._samples import prepare
+from lpgraph.design._permutations import Resampling
+from lpgraph.samples._samples import prepare
 from lpgraph.omnibus._order import canonical
 from lpgraph.omnibus._verdict import Omnibus, Verdict
 from lpgraph.simulate import Scenario

@@ -35,7 +35,7 @@ metric : str or callable
 nan_policy : {"raise", "omit", "keep"}
     For missing or infinite values. "omit" leaves out their rows, and the result counts those.
     "keep" uses every observed value; `compare`, `glp_test`, `screen`, `balance` and
-    ``metric="gower"`` take it.
+    ``metric="gower"`` take it. It leaves out only rows that lack a label, block or covariate.
 n_jobs : int, optional
     Workers, or -1 for all cores.
 progress : bool
@@ -47,10 +47,12 @@ progress : bool
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from lpgraph.core._storage import forward_released_modules as _forward_released_modules
+
 if TYPE_CHECKING:
     from lpgraph import datasets, simulate
-    from lpgraph.core._results import Result
-    from lpgraph.core._stacking import stack
+    from lpgraph.samples._results import Result
+    from lpgraph.samples._stacking import stack
     from lpgraph.graphs._categorical import categorical_test
     from lpgraph.graphs._edge_counts import edge_count_test
     from lpgraph.graphs._exact import crossmatch_test, hamiltonian_test
@@ -78,11 +80,13 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 
+_forward_released_modules()
+
 # Each name is imported when first used. `import lpgraph` therefore loads no other library, and the
 # command line can catch an interrupt while they load.
 _HOMES = {
     "LPTransformer": "lp._transformer",
-    "Result": "core._results",
+    "Result": "samples._results",
     "balance": "workflows._balance",
     "categorical_test": "graphs._categorical",
     "classifier_test": "ksample._classifier",
@@ -108,7 +112,7 @@ _HOMES = {
     "rise_test": "graphs._rise",
     "screen": "workflows._screen",
     "similarity_graph": "graphs._similarity",
-    "stack": "core._stacking",
+    "stack": "samples._stacking",
     "tabulate_categories": "graphs._tabulation",
 }
 

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['main']
 
-# %% ../nbs/cli.ipynb #4a6a08ed
+# %% ../nbs/cli.ipynb #04bbd3c6
 import argparse
 import inspect
 import json
@@ -22,12 +22,12 @@ from typing import Any, NoReturn
 import pandas as pd
 
 from . import __version__, datasets
-from .core._results import plain, printable
 from .core._tables import listing
 from .core._writing import check_target, spreadsheet_safe, write_atomically
 from .io._files import load_table, read_sets
 from .io._study import FileOptions
 from .io._table import DISTANCES, Loaded
+from .samples._results import plain, printable
 from .workflows._control import compare_to_control
 from .workflows._screen import ScreenResult, screen
 from .workflows._tasks import TESTS, named_test

@@ -11,9 +11,9 @@ from registry import RANDOM_TIES, TESTS
 from scipy import stats
 
 import lpgraph as lp
-from lpgraph.core._metrics import prepare_distances
-from lpgraph.core._permutations import Resampling, permute
-from lpgraph.core._samples import prepare
+from lpgraph.samples._metrics import prepare_distances
+from lpgraph.design._permutations import Resampling, permute
+from lpgraph.samples._samples import prepare
 from lpgraph.lp._basis import lp_scores
 
 QUICK = {"n_resamples": 39, "rng": 0}

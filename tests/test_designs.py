@@ -13,8 +13,8 @@ from scipy import stats
 from scipy.spatial.distance import cdist
 
 import lpgraph as lp
-from lpgraph.core._designs import design
-from lpgraph.core._permutations import Resampling, permute
+from lpgraph.design._blocks import design
+from lpgraph.design._permutations import Resampling, permute
 
 every = pytest.mark.parametrize(
     "run", [partial(test, n_resamples=99, rng=0) for test in TESTS.values()], ids=list(TESTS)

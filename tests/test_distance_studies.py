@@ -13,7 +13,7 @@ from scipy import optimize, stats
 from scipy.spatial.distance import cdist
 
 import lpgraph as lp
-from lpgraph.ksample._coordinates import spatial_median
+from lpgraph.ksample._spread import spatial_median
 
 FOLLOWED = {
     "energy": lp.energy_test,

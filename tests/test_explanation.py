@@ -12,8 +12,8 @@ from scipy import stats
 from scipy.spatial.distance import cdist
 
 import lpgraph as lp
-from lpgraph.core._samples import prepare
-from lpgraph.explain._explanation import explain
+from lpgraph.samples._samples import prepare
+from lpgraph.explain._features import explain
 from lpgraph.explain._features import link_table
 
 QUICK = {"n_resamples": 99, "rng": 0}

@@ -4,7 +4,7 @@ import polars as pl
 import pytest
 
 import lpgraph as lp
-from lpgraph.core._samples import prepare
+from lpgraph.samples._samples import prepare
 
 GROUPS = [0, 0, 1, 1]
 

@@ -6,7 +6,7 @@ from scipy import stats
 from scipy.spatial.distance import cdist, pdist, squareform
 from sklearn.metrics import pairwise_distances
 
-from lpgraph.core._metrics import distances_of
+from lpgraph.samples._metrics import distances_of
 
 SCIPY = """braycurtis canberra chebyshev cityblock correlation cosine euclidean hamming
 jensenshannon mahalanobis minkowski seuclidean sqeuclidean""".split()  # noqa: SIM905

@@ -87,6 +87,9 @@ def test_import_leaves_heavy_libraries_alone():
 
 FLOORS = [
     {"core"},
+    {"design"},
+    {"samples"},
+    {"effects"},
     {"lp", "graphs", "ksample", "io"},
     {"omnibus", "explain", "simulate"},
     {"workflows"},
@@ -122,7 +125,8 @@ def test_imports_run_one_way():
             if top == "lpgraph" and rest != ["__version__"]:
                 other = part_of(rest[0])
                 assert other == part or FLOOR[other] < FLOOR[part], f"{name} imports {other}"
-        assert "lpgraph.display" not in text or part in ("display", "_cli") or "_door" in name, name
+        draws = part in ("display", "_cli") or name == "samples/_results.py"
+        assert draws or "lpgraph.display" not in text, name
 
 
 def test_checkout_needs_no_symbolic_links():

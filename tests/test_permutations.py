@@ -7,9 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from lpgraph.core._designs import design
-from lpgraph.core._options import stream
-from lpgraph.core._permutations import Resampling, _draw, permute, tracked
+from lpgraph.design._blocks import design
+from lpgraph.core._options import Stream, stream
+from lpgraph.design._permutations import Resampling, _draw, permute, tracked
 
 
 def labellings(codes, blocks=None, n_resamples=9999, **options):
@@ -49,13 +49,13 @@ def test_tied_keys_keep_the_group_sizes():
             def random_raw(shape):
                 return np.zeros(shape, dtype=np.uint64)
 
-    draws = _draw(design(np.array([0, 0, 1, 1]), None), 600, Coarse, stream(0, 1))
+    draws = _draw(design(np.array([0, 0, 1, 1]), None), 600, Coarse, stream(0, Stream.TIED_KEYS))
     assert (draws.sum(axis=1) == 2).all() and len(np.unique(draws, axis=0)) == 6
 
 
 def test_draws_within_blocks_are_uniform():
     plan = design(np.array([0, 1, 0, 1, 1, 2]), np.array([[0], [1], [1], [0], [1], [0]]))
-    draws = plan.spread(_draw(plan, 20_000, stream(0, 0), stream(0, 1)))
+    draws = plan.by_row(_draw(plan, 20_000, stream(0, Stream.RELABELLINGS), stream(0, Stream.TIED_KEYS)))
     counts = np.unique(draws, axis=0, return_counts=True)[1]
     assert len(counts) == 6 * 3 and stats.chisquare(counts).pvalue > 1e-3
 

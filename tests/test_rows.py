@@ -19,7 +19,7 @@ from scipy.spatial.distance import cdist, pdist, squareform
 from skbio import DistanceMatrix
 
 import lpgraph as lp
-from lpgraph.core._metrics import distances_of
+from lpgraph.samples._metrics import distances_of
 from lpgraph.ksample import KSample
 
 QUICK = {"n_resamples": 39, "rng": 0}

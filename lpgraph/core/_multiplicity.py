@@ -12,11 +12,18 @@ from ._tables import Floats
 
 ALPHA = 0.05  # the conventional level, at which results call a finding significant
 
-# %% ../../nbs/core/multiplicity.ipynb #93b565a5
-def holm(pvalues: Floats) -> Floats:
-    """Adjust for the family-wise error rate."""
-    ranking = np.argsort(pvalues, kind="stable")
-    adjusted = np.maximum.accumulate(pvalues[ranking] * np.arange(len(pvalues), 0, -1))
+# %% ../../nbs/core/multiplicity.ipynb #34be40ae
+def holm(pvalues: Floats, weights: Floats | None = None, total: float | None = None) -> Floats:
+    """Holm's step-down adjustment, for the family-wise error rate.
+
+    A test's share of the error rate follows its weight, which is 1 by default. `total` is the
+    weight of the whole family, if that has more tests than are listed. Those count as p = 1.
+    """
+    weights = np.ones(len(pvalues)) if weights is None else weights
+    total = float(weights.sum()) if total is None else total
+    ranking = np.argsort(pvalues / weights, kind="stable")
+    remaining = total - np.cumsum(weights[ranking]) + weights[ranking]
+    adjusted = np.maximum.accumulate((pvalues / weights)[ranking] * remaining)
     return np.minimum(adjusted, 1)[np.argsort(ranking)]
 
 # %% ../../nbs/core/multiplicity.ipynb #128e628a

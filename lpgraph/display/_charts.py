@@ -6,7 +6,7 @@
 __all__ = ['COLOURS', 'MARKERS', 'GREY', 'colour', 'text', 'axes', 'thinned', 'plot', 'scatter_groups', 'evidence_bars',
            'plot_null']
 
-# %% ../../nbs/display/charts.ipynb #508996b1
+# %% ../../nbs/display/charts.ipynb #bd041b8c
 from functools import singledispatch
 from typing import Any
 
@@ -16,8 +16,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from ..core._multiplicity import ALPHA
-from ..core._results import Result, number, printable
 from ..core._tables import Floats, Ints
+from ..samples._results import Result, number, printable
 
 # %% ../../nbs/display/charts.ipynb #484363be
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['draw_intervals', 'plot_comparison']
 
-# %% ../../nbs/display/compare.ipynb #570ecc4f
+# %% ../../nbs/display/compare.ipynb #fbf8c88c
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -15,14 +15,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 
-from ..core._results import number
 from ..core._tables import Floats
 from ._charts import COLOURS, GREY, axes, colour, plot, scatter_groups, text, thinned
+from ..effects._margins import MARGINAL
 from ..explain._geometry import coordinates
 from ..explain._summary import rounded
 from ..lp._chart import feature_maps
-from ..lp._margins import MARGINAL
 from ..lp._spectral import embed
+from ..samples._results import number
 from ..workflows._compare import CompareResult
 
 # %% ../../nbs/display/compare.ipynb #19038a81

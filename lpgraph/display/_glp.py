@@ -5,19 +5,19 @@
 # %% auto #0
 __all__ = ['GLP_PLOTS', 'plot_chart', 'plot_kernel', 'plot_spectrum', 'plot_embedding', 'plot_glp', 'plot_copula']
 
-# %% ../../nbs/display/glp.ipynb #28fa6403
+# %% ../../nbs/display/glp.ipynb #6d74d39e
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import TwoSlopeNorm
 from matplotlib.ticker import MaxNLocator
 
 from ..core._options import check_choice
-from ..core._results import number
 from ..core._tables import Floats, Ints
 from ._charts import COLOURS, GREY, axes, plot, scatter_groups, text, thinned
 from ..lp._copula import Copula
 from ..lp._glp import GLPResult
 from ..lp._kernel import dense_kernel
+from ..samples._results import number
 
 # %% ../../nbs/display/glp.ipynb #7f23ed1f
 def plot_chart(result: GLPResult, ax: Axes | None = None) -> Axes:

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['GRAPH_PLOTS', 'plot_graph', 'plot_regions', 'plot_edge_counts']
 
-# %% ../../nbs/display/graphs.ipynb #0c3de2c5
+# %% ../../nbs/display/graphs.ipynb #785d17d0
 from typing import Any
 
 import numpy as np
@@ -18,17 +18,17 @@ from matplotlib.transforms import ScaledTranslation
 from scipy import sparse, stats
 from scipy.sparse.csgraph import shortest_path
 
-from ..core._designs import design
 from ..core._moments import Moments
 from ..core._multiplicity import ALPHA
 from ..core._options import check_choice
 from ..core._pairs import SparseWeights
-from ..core._permutations import Resampling, permute
-from ..core._rows import gather
 from ..core._tables import Floats, Ints
+from ..design._blocks import design
+from ..design._permutations import Resampling, permute
 from ._charts import COLOURS, axes, plot, plot_null, scatter_groups, text, thinned
 from ..graphs._edge_counts import GraphResult
 from ..graphs._similarity import Graph
+from ..samples._rows import gather
 
 # %% ../../nbs/display/graphs.ipynb #cd143e7f
 def _layout(distances: Floats) -> Floats:

@@ -5,32 +5,32 @@
 # %% auto #0
 __all__ = ['leading_axes', 'plot_ordination', 'plot_distance_test', 'plot_spread', 'plot_dispersion']
 
-# %% ../../nbs/display/ordination.ipynb #d83e0d38
+# %% ../../nbs/display/ordination.ipynb #17c9261c
 from dataclasses import replace
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from scipy import linalg
 
+from ..core._axes import principal_coordinates
 from ..core._distances import Distances
-from ..core._metrics import adjusted_distances
 from ..core._options import check_choice
-from ..core._results import number
 from ..core._tables import Floats
 from ._charts import axes, colour, plot, plot_null, scatter_groups, thinned
-from ..ksample._coordinates import inner_products
 from ..ksample._dispersion import DispersionResult
-from ..ksample._followup import DistanceResult
+from ..samples._followup import DistanceResult
+from ..samples._metrics import adjusted_distances
+from ..samples._results import number
 
-# %% ../../nbs/display/ordination.ipynb #d1e0b332
+# %% ../../nbs/display/ordination.ipynb #637ca721
 def leading_axes(distances: Distances) -> tuple[Floats, Floats]:
     """The first two principal coordinates, and the share of the sum of squares on each."""
-    G = inner_products(distances)
-    values, vectors = linalg.eigh(G, subset_by_index=[len(G) - 2, len(G) - 1])
-    values, vectors = values[::-1] * (values[::-1] > 1e-10 * values[-1]), vectors[:, ::-1]
-    turned = vectors * np.where((vectors**3).sum(axis=0) < 0, -1, 1)
-    return turned * np.sqrt(values), values / np.trace(G)
+    points, eigenvalues = principal_coordinates(distances)
+    positive = min(2, np.count_nonzero(eigenvalues > 0))
+    leading, shares = np.zeros((len(points), 2)), np.zeros(2)
+    leading[:, :positive] = points[:, :positive]
+    shares[:positive] = eigenvalues[:positive] / eigenvalues.sum()
+    return leading * np.where((leading**3).sum(axis=0) < 0, -1, 1), shares
 
 # %% ../../nbs/display/ordination.ipynb #76e1b5b0
 def _spokes(ax: Axes, points: Floats, group: int) -> None:
@@ -39,7 +39,7 @@ def _spokes(ax: Axes, points: Floats, group: int) -> None:
     ax.add_collection(LineCollection(lines, colors=colour(group), lw=0.6, alpha=0.3, zorder=1))
     ax.plot(*centre, "P", color=colour(group), ms=10, mec="white", zorder=3)
 
-# %% ../../nbs/display/ordination.ipynb #649ac603
+# %% ../../nbs/display/ordination.ipynb #6ef36438
 def plot_ordination(result: DistanceResult, ax: Axes | None = None) -> Axes:
     """The rows on their first two principal coordinates."""
     study = result._inputs()
@@ -50,7 +50,7 @@ def plot_ordination(result: DistanceResult, ax: Axes | None = None) -> Axes:
     scatter_groups(ax, points, sample.labels.iloc[shown])
     for group in range(sample.k):
         _spokes(ax, points[sample.codes[shown] == group], group)
-    said = [] if sample.adjustment.projection.trivial else ["after adjustment"]
+    said = [] if sample.design.model.trivial else ["after adjustment"]
     said += [f"{len(shown):,} of {sample.n:,} rows"] * (len(shown) < sample.n)
     ax.set_title(
         f"{result.test}: p = {number(result.pvalue)}" + f"\n{', '.join(said)}" * bool(said)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['report']
 
-# %% ../../nbs/display/report.ipynb #940d48e3
+# %% ../../nbs/display/report.ipynb #32d200bd
 import base64
 import io
 import warnings
@@ -17,7 +17,7 @@ import pandas as pd
 from jinja2 import Environment
 
 from .. import __version__
-from ..core._results import Shown, html_table, plain, printable
+from ..samples._results import Shown, html_table, plain, printable
 
 # %% ../../nbs/display/report.ipynb #0ff7ae91
 _TEMPLATE = """<!doctype html>

@@ -6,17 +6,17 @@
 __all__ = ['SHRINK', 'DIRECTIONS', 'MOST_ROWS', 'SKEWED', 'MOST_SCREENED', 'OwnRanks', 'link_contrast', 'promising_pairs',
            'tested_links', 'dependence_evidence']
 
-# %% ../../nbs/explain/dependence.ipynb #6c4a4845
+# %% ../../nbs/explain/dependence.ipynb #908568a2
 from dataclasses import replace
 
 import numpy as np
 
-from ..core._options import stream
+from ..core._options import Stream, stream
 from ..core._tables import Bools, Floats, Ints
-from ..lp._contrasts import Contrast, evidence
-from ..lp._layout import Layout
-from ..lp._margins import SMALLEST, Margins, finding
-from ..lp._pooling import simes
+from ..effects._contrasts import Contrast, evidence
+from ..effects._margins import SMALLEST, Margins, finding
+from ..effects._pooling import simes
+from ..effects._weighted import Layout
 
 # %% ../../nbs/explain/dependence.ipynb #1c2729be
 class OwnRanks:
@@ -150,7 +150,7 @@ def _directions(scores: Floats) -> Floats:
     chosen = np.vstack([chosen.astype(scores.dtype) @ scores.T if wide else chosen, np.ones(d)])
     return (chosen / np.linalg.norm(chosen, axis=1, keepdims=True)).astype(scores.dtype)
 
-# %% ../../nbs/explain/dependence.ipynb #be971c95
+# %% ../../nbs/explain/dependence.ipynb #7e17d046
 def _equally_gappy(ranks: OwnRanks, columns: Ints) -> tuple[Floats, Floats]:
     """The scores of these columns, and how many each group has."""
     layout, counts = ranks.layout, ranks.counts[columns]
@@ -159,7 +159,9 @@ def _equally_gappy(ranks: OwnRanks, columns: Ints) -> tuple[Floats, Floats]:
         return scores, counts
     shares = np.maximum(counts, 1) / np.maximum(layout.sizes, 1)
     kept = shares[:, ranks.judged].min(axis=1, keepdims=True) / shares
-    seen = ranks.seen[columns] & (stream(0, 23).random(scores.shape) < layout.by_row(kept))
+    seen = ranks.seen[columns] & (
+        stream(0, Stream.EQUAL_MISSINGNESS).random(scores.shape) < layout.by_row(kept)
+    )
     counts = np.maximum(layout.by_group(seen), 1)
     scores = (scores - layout.by_row(layout.by_group(scores * seen) / counts)) * seen
     factors = np.sqrt((counts - 1) / np.maximum(layout.by_group(scores**2), 1e-9))

@@ -5,15 +5,15 @@
 # %% auto #0
 __all__ = ['LANDMARKS', 'coordinates', 'position_evidence', 'spread_contrast']
 
-# %% ../../nbs/explain/geometry.ipynb #9d572a18
+# %% ../../nbs/explain/geometry.ipynb #f6ce33c0
 import numpy as np
 
 from ..core._distances import Distances, strips
 from ..core._tables import Floats, Ints
-from ..lp._contrasts import Contrast
-from ..lp._layout import Layout
-from ..lp._margins import SMALLEST
-from ..lp._pooling import dense_evidence
+from ..effects._contrasts import Contrast
+from ..effects._margins import SMALLEST
+from ..effects._pooling import dense_evidence
+from ..effects._weighted import Layout
 
 # %% ../../nbs/explain/geometry.ipynb #4771cde7
 LANDMARKS = 1000  # an eigenproblem of this size takes a tenth of a second

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['KINDS', 'SHARES', 'REACH', 'ranked', 'adjusted', 'Account', 'account', 'kind_table', 'leading_kind', 'effect_size']
 
-# %% ../../nbs/explain/kinds.ipynb #ec12d84d
+# %% ../../nbs/explain/kinds.ipynb #a96e1431
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,15 +13,15 @@ import pandas as pd
 
 from ..core._distances import Distances
 from ..core._multiplicity import ALPHA
-from ..core._samples import Sample
 from ..core._tables import listing
+from ..effects._contrasts import Contrast, as_pvalues
+from ..effects._margins import MARGINAL, SMALLEST, Finding, Margins, finding, margins, tested
+from ..effects._weighted import Layout
 from ._dependence import OwnRanks, dependence_evidence
 from ._geometry import coordinates, position_evidence, spread_contrast
 from ._local import local_evidence
 from ..lp._basis import lp_scores
-from ..lp._contrasts import Contrast, as_pvalues
-from ..lp._layout import Layout
-from ..lp._margins import MARGINAL, SMALLEST, Finding, Margins, finding, margins, tested
+from ..samples._samples import Sample
 
 # %% ../../nbs/explain/kinds.ipynb #e6938ea3
 KINDS = (*MARGINAL, "dependence", "local")

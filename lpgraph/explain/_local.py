@@ -5,17 +5,17 @@
 # %% auto #0
 __all__ = ['RELABELLINGS', 'some_rows', 'local_evidence']
 
-# %% ../../nbs/explain/local.ipynb #71558a7f
+# %% ../../nbs/explain/local.ipynb #4ec8f7d8
 import numpy as np
 
 from ..core._distances import Distances
-from ..core._options import stream
+from ..core._options import Stream, stream
 from ..core._pairs import SparseWeights, group_sizes
-from ..core._permutations import Resampling, permute, upper_pvalue
-from ..core._samples import Sample
 from ..core._tables import Floats, Ints
+from ..design._permutations import Resampling, permute, upper_pvalue
 from ..graphs._neighbours import scanned_neighbours
 from ..lp._basis import lp_scores
+from ..samples._samples import Sample
 
 # %% ../../nbs/explain/local.ipynb #d69f8e40
 def some_rows(codes: Ints, most: int, rng: np.random.Generator) -> Ints:
@@ -27,13 +27,13 @@ def some_rows(codes: Ints, most: int, rng: np.random.Generator) -> Ints:
     turn = np.arange(len(codes)) - np.repeat(np.cumsum(sizes) - sizes, sizes)
     return shuffled[np.sort(by_group[np.argsort(turn, kind="stable")[:most]])]
 
-# %% ../../nbs/explain/local.ipynb #414cc5f8
+# %% ../../nbs/explain/local.ipynb #b79c74a2
 RELABELLINGS = 499  # the smallest p, 0.002, is still significant after the adjustment over kinds
 
 
 def local_evidence(sample: Sample, distances: Distances | None, seed: int, most: int) -> float:
     """−log p of a test on nearest neighbours, among at most `most` rows."""
-    rows = some_rows(sample.codes, most, stream(seed, 20))
+    rows = some_rows(sample.codes, most, stream(seed, Stream.ROW_HASHES))
     n, shuffle = len(rows), np.argsort(np.argsort(rows))  # so that ties fall at random
     part = sample if n == sample.n else sample.take(np.sort(rows))
     if distances is None:

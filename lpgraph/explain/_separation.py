@@ -5,25 +5,25 @@
 # %% auto #0
 __all__ = ['points_of', 'auc_interval', 'separation', 'row_table']
 
-# %% ../../nbs/explain/separation.ipynb #103feeee
+# %% ../../nbs/explain/separation.ipynb #33eb0f3b
 import numpy as np
 import pandas as pd
 from scipy.special import log_softmax, ndtri
 
 from ..core._distances import Distances
-from ..core._options import stream
-from ..core._projections import adjusted_values
-from ..core._samples import Sample
+from ..core._options import Stream, stream
 from ..core._tables import Floats, Ints
+from ..design._model import adjusted_values
+from ..effects._margins import Sorted
+from ..effects._weighted import Layout
 from ._classifiers import FOLDS, CrossFit, fold_aucs, squared_distances
 from ._geometry import coordinates
 from ._local import some_rows
-from ..lp._layout import Layout
-from ..lp._margins import Sorted
+from ..samples._samples import Sample
 
-# %% ../../nbs/explain/separation.ipynb #a71e7aa8
+# %% ../../nbs/explain/separation.ipynb #e241a9cd
 def _values(sample: Sample) -> Floats:
-    projection = sample.adjustment.projection
+    projection = sample.design.model
     return sample.X if projection.trivial else adjusted_values(sample.X, projection)
 
 
@@ -38,7 +38,7 @@ def points_of(sample: Sample, distances: Distances | None, rows: Ints) -> Floats
     points = np.hstack([scores, np.isnan(sample.X[rows][:, columns.counts < len(rows)])])
     return (points - points.mean(axis=0)) / (points.std(axis=0) + 1e-12)
 
-# %% ../../nbs/explain/separation.ipynb #256b2a92
+# %% ../../nbs/explain/separation.ipynb #7692da7d
 def _folds(sample: Sample, seed: int) -> Ints:
     """Deal each group's rows out in turn. Rows that belong together stay together."""
     sets: Ints = np.arange(sample.n)
@@ -48,14 +48,14 @@ def _folds(sample: Sample, seed: int) -> Ints:
     elif sample.units is not None:
         sets = sample.units
     _, first, sets = np.unique(sets, return_index=True, return_inverse=True)
-    order = np.lexsort((stream(seed, 21).random(len(first)), codes[first]))
+    order = np.lexsort((stream(seed, Stream.HELD_OUT).random(len(first)), codes[first]))
     return (np.argsort(order) % FOLDS)[sets]
 
 
 def _training_rows(sample: Sample, seed: int) -> Ints:
     # With 20,000 rows the interval is about ±0.01, and more would only cost time.
     most = max(1000, min(20_000, 200_000 // sample.k, 2**24 // sample.X.shape[1]))
-    return some_rows(sample.codes, most, stream(seed, 22))
+    return some_rows(sample.codes, most, stream(seed, Stream.ESTIMATOR))
 
 # %% ../../nbs/explain/separation.ipynb #7f5d02e1
 def auc_interval(aucs: Floats, sizes: Floats) -> tuple[float, float]:

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['categorical_test']
 
-# %% ../../nbs/graphs/categorical.ipynb #c1f4b44f
+# %% ../../nbs/graphs/categorical.ipynb #494e4c59
 from collections.abc import Callable
 from typing import Any
 
@@ -14,20 +14,27 @@ import pandas as pd
 from scipy import sparse, stats
 from scipy.special import chdtrc, ndtr, xlogy
 
-from ..core._designs import design
 from ..core._distances import Distances
 from ..core._moments import Moments
-from ..core._options import check_choice, stream
+from ..core._options import Stream, check_choice, stream
 from ..core._pairs import SparseWeights
-from ..core._permutations import Null, Resampling, permute, resampling, tracked, upper_pvalue
-from ..core._results import Result, common_fields, floor_note, omission_note
-from ..core._samples import NoVariationError, check_groups
 from ..core._tables import Floats, Ints, as_frame, listing
+from ..design._blocks import design
+from lpgraph.design._permutations import (
+    Null,
+    Resampling,
+    permute,
+    resampling,
+    tracked,
+    upper_pvalue,
+)
 from ._averages import matching_shares, tree_shares
 from ._neighbours import nearest_neighbours, scanned_neighbours, undirected
 from ._similarity import averaged_weights, read_edges
 from ._tabulation import category_distances, check_categories, matching_distances
 from ._trees import spanning_trees
+from ..samples._results import Result, common_fields, floor_note, omission_note
+from ..samples._samples import NoVariationError, check_groups
 
 # %% ../../nbs/graphs/categorical.ipynb #19151e68
 _ON_DISTANCES = ("C-uMST", "aMST", "uMST", "C-uNNG", "uNNG", "aMDP")
@@ -105,7 +112,7 @@ def _smallest_pvalue(sizes: Floats) -> float:
     codes = np.repeat(np.arange(len(sizes)), np.minimum(sizes, 1000).astype(int))
     return design(codes, None).smallest_pvalue()
 
-# %% ../../nbs/graphs/categorical.ipynb #fb23a72e
+# %% ../../nbs/graphs/categorical.ipynb #d04bb01a
 _FEW_SUBJECTS = 2000  # shuffling these is cheap, and lets small tables be enumerated
 _SUBJECTS_PER_CELL = 10  # drawing one cell of a table costs about as much as shuffling these
 _BATCH_CELLS = 2**19  # 4 MB of tables at a time
@@ -122,7 +129,10 @@ def _null(score: Callable[[Floats], Floats], table: Ints, options: Resampling) -
             design(codes, None),
             options,
         )
-    law, rng = stats.random_table(table.sum(axis=1), table.sum(axis=0)), stream(options.seed, 0)
+    law, rng = (
+        stats.random_table(table.sum(axis=1), table.sum(axis=0)),
+        stream(options.seed, Stream.RELABELLINGS),
+    )
     batch = max(1, _BATCH_CELLS // (categories * k))
     values = [score(table.T[:, :, None].astype(float))]
     starts = range(0, options.n_resamples, batch)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['GraphResult', 'describe', 'edge_count_test']
 
-# %% ../../nbs/graphs/edge_counts.ipynb #9a8bb109
+# %% ../../nbs/graphs/edge_counts.ipynb #69f4479a
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
@@ -15,20 +15,19 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtrc, ndtr
 
-from ..core._door import draw
-from ..core._matrices import holds_objects, stand_in
-from ..core._metrics import prepare_distances
 from ..core._moments import Moments, mahalanobis_df, mahalanobis_parts, widely_shared
 from ..core._multiplicity import ALPHA
 from ..core._options import check_choice
 from ..core._pairs import SparseWeights, group_sizes
-from ..core._permutations import permute, resampling, upper_pvalue
-from ..core._results import BULKY, Result, common
-from ..core._rows import gather, places_by_name
-from ..core._samples import Sample, sample_of
 from ..core._tables import Floats, Ints
+from ..design._permutations import permute, resampling, upper_pvalue
 from ._edge_statistics import EDGE_STATISTICS, EdgeStatistic, weighted_z
 from ._similarity import Graph, build_graph, read_edges, row_weights
+from ..samples._matrices import holds_objects, stand_in
+from ..samples._metrics import prepare_distances
+from ..samples._results import BULKY, Result, common, draw
+from ..samples._rows import gather, places_by_name
+from ..samples._samples import Sample, sample_of
 
 # %% ../../nbs/graphs/edge_counts.ipynb #d473f4e3
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -165,17 +164,17 @@ def _own_graph(
     built = row_weights(np.searchsorted(sample.kept, pairs[kept]), weights[kept], sample.n)
     return sample, Graph("given graph", sample.n, np.nan, built), note
 
-# %% ../../nbs/graphs/edge_counts.ipynb #0da4e0be
+# %% ../../nbs/graphs/edge_counts.ipynb #81c5ae54
 def _scorer(
     rule: EdgeStatistic | None, weights: SparseWeights, moments: Moments, sample: Sample
 ) -> Callable[[Ints], Floats]:
     """The statistic as a function of a batch of labellings. No `rule` means the degree test."""
     if rule is None:
         return partial(_leaf_chi_square, _leaves(weights), k=sample.k)
-    projected, fixed = weights.given(sample.basis), sample.sizes.astype(float)
+    projected, fixed = weights.given(sample.design.model.partialling), sample.sizes.astype(float)
 
     def score(labels: Ints) -> Floats:
-        sizes = fixed if sample.units is None else group_sizes(labels, sample.k)
+        sizes = group_sizes(labels, sample.k) if sample.design.clustered else fixed
         return rule.score(moments, projected.block_sums(labels, sample.k), sizes)
 
     return score

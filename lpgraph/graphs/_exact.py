@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['crossmatch_tail', 'runs_tail', 'crossmatch_test', 'hamiltonian_test']
 
-# %% ../../nbs/graphs/exact.ipynb #30821fed
+# %% ../../nbs/graphs/exact.ipynb #fda60831
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from math import comb, factorial, perm
@@ -15,15 +15,15 @@ import numpy as np
 from scipy.special import gammaln, logsumexp, ndtr
 
 from ..core._distances import Distances
-from ..core._metrics import prepare_distances
 from ..core._moments import Moments
-from ..core._permutations import Resampling, permute, resampling, upper_pvalue
-from ..core._results import common
-from ..core._samples import Sample
 from ..core._tables import Floats, Ints
+from ..design._permutations import Resampling, permute, resampling, upper_pvalue
 from ._edge_counts import GraphResult, describe
 from ._edge_statistics import between_z
 from ._similarity import build_graph
+from ..samples._metrics import prepare_distances
+from ..samples._results import common
+from ..samples._samples import Sample
 
 # %% ../../nbs/graphs/exact.ipynb #3d4838f1
 def _log_comb(n: Any, r: Any) -> Any:

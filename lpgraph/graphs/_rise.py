@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['shared_points', 'rank_weights', 'rise_test']
 
-# %% ../../nbs/graphs/rise.ipynb #d4309285
+# %% ../../nbs/graphs/rise.ipynb #1231a690
 from typing import Any
 
 import numpy as np
@@ -13,14 +13,14 @@ from scipy import sparse
 from scipy.special import chdtrc
 
 from ..core._distances import TIE, Distances
-from ..core._metrics import prepare_distances
 from ..core._moments import Moments, mahalanobis_df, mahalanobis_parts
 from ..core._options import check_count
 from ..core._pairs import SparseWeights, group_sizes
-from ..core._permutations import permute, resampling, upper_pvalue
-from ..core._results import Result, common
 from ..core._tables import Floats, Ints
+from ..design._permutations import permute, resampling, upper_pvalue
 from ._neighbours import Arcs, nearest_neighbours
+from ..samples._metrics import prepare_distances
+from ..samples._results import Result, common
 
 # %% ../../nbs/graphs/rise.ipynb #b4a9c186
 def shared_points(before: Floats, through: Floats, k: int) -> Floats:
@@ -66,7 +66,7 @@ def rank_weights(distances: Distances, k: int) -> SparseWeights:
     pairs = np.column_stack([between.row, between.col])
     return SparseWeights(pairs, between.data, given.diagonal(), counts, node)
 
-# %% ../../nbs/graphs/rise.ipynb #2119b78d
+# %% ../../nbs/graphs/rise.ipynb #57c4245d
 def rise_test(
     X: Any,
     groups: Any,
@@ -119,7 +119,7 @@ def rise_test(
         X, groups, metric, blocks=blocks, covariates=covariates, nan_policy=nan_policy
     )
     weights = rank_weights(distances, min(k, sample.n - 1))
-    moments, projected = Moments.of(*weights.totals), weights.given(sample.basis)
+    moments, projected = Moments.of(*weights.totals), weights.given(sample.design.model.partialling)
 
     def score(labels: Ints) -> Floats:
         sums, sizes = projected.block_sums(labels, sample.k), group_sizes(labels, sample.k)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Graph', 'averaged_weights', 'row_weights', 'build_graph', 'similarity_graph', 'read_edges']
 
-# %% ../../nbs/graphs/similarity.ipynb #86904fe1
+# %% ../../nbs/graphs/similarity.ipynb #6262eb0a
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -15,16 +15,16 @@ import pandas as pd
 from scipy import sparse
 
 from ..core._distances import Distances
-from ..core._door import draw
-from ..core._metrics import distances_of
-from ..core._options import as_seed, check_choice, check_count, check_workers, stream
+from ..core._options import Stream, as_seed, check_choice, check_count, check_workers, stream
 from ..core._pairs import SparseWeights
-from ..core._rows import comparable, places_by_name, row_names
 from ..core._tables import Floats, Ints, listing
 from ._matching import matchings
 from ._neighbours import Edges, check_edges, nearest_neighbours, undirected
 from ._paths import short_path
 from ._trees import spanning_trees
+from ..samples._metrics import distances_of
+from ..samples._results import draw
+from ..samples._rows import comparable, places_by_name, row_names
 
 # %% ../../nbs/graphs/similarity.ipynb #3ad98bc7
 @dataclass(frozen=True, eq=False, repr=False)
@@ -93,7 +93,7 @@ def row_weights(pairs: Ints, weights: Floats, n: int) -> SparseWeights:
     """Weighted edges between rows, with no rows merged."""
     return SparseWeights(pairs, weights, np.zeros(n), np.ones(n, dtype=int), np.arange(n))
 
-# %% ../../nbs/graphs/similarity.ipynb #cc343abc
+# %% ../../nbs/graphs/similarity.ipynb #793093f9
 _MAX_K = 1000  # a denser graph is better served by a test on all the distances
 
 
@@ -107,9 +107,9 @@ def build_graph(
         raise ValueError("A graph needs at least two rows.")
     if kind in ("matching", "path"):
         edges = (
-            short_path(distances, stream(seed, 5))
+            short_path(distances, stream(seed, Stream.GRAPH_TIES))
             if kind == "path"
-            else matchings(distances, k, stream(seed, 5))
+            else matchings(distances, k, stream(seed, Stream.GRAPH_TIES))
         )
         weights = row_weights(edges.pairs, np.ones(len(edges.pairs)), n)
     else:

@@ -5,17 +5,17 @@
 # %% auto #0
 __all__ = ['MAX_CATEGORIES', 'check_categories', 'category_distances', 'matching_distances', 'tabulate_categories']
 
-# %% ../../nbs/graphs/tabulation.ipynb #07f4041c
+# %% ../../nbs/graphs/tabulation.ipynb #3f8ea25d
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..core._matrices import checked_matrix, pairwise
-from ..core._metrics import distances_of
-from ..core._rows import comparable, gather
-from ..core._samples import sample_of
 from ..core._tables import Floats, encode, factorize, listing
+from ..samples._matrices import checked_matrix, pairwise
+from ..samples._metrics import distances_of
+from ..samples._rows import comparable, gather
+from ..samples._samples import sample_of
 
 # %% ../../nbs/graphs/tabulation.ipynb #de04ec36
 MAX_CATEGORIES = 10_000  # their distances take 800 MB

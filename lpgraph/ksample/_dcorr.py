@@ -6,7 +6,7 @@
 __all__ = ['label_vectors', 'differing_ways', 'unbiased_dcorr', 'biased_dcorr_squared', 'chi_square_shortcut', 'shortcut_serves',
            'typical_lengths', 'median_distance', 'gaussian_weights']
 
-# %% ../../nbs/ksample/dcorr.ipynb #02758358
+# %% ../../nbs/ksample/dcorr.ipynb #8e59b3a0
 import numbers
 from typing import Any
 
@@ -16,8 +16,8 @@ from scipy.special import chdtrc
 from ..core._distances import Distances
 from ..core._moments import Moments, pair_counts, split_coefficients, widely_shared
 from ..core._pairs import DenseWeights, PairWeights
-from ..core._samples import Sample
 from ..core._tables import Floats, Ints
+from ..samples._samples import Sample
 
 # %% ../../nbs/ksample/dcorr.ipynb #12388844
 def label_vectors(sample: Sample) -> Floats:

@@ -5,8 +5,8 @@
 # %% auto #0
 __all__ = ['distances_to_centres', 'DispersionResult', 'dispersion_test']
 
-# %% ../../nbs/ksample/dispersion.ipynb #7a6d607a
-from dataclasses import dataclass, field
+# %% ../../nbs/ksample/dispersion.ipynb #87c8a042
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
@@ -14,16 +14,15 @@ import numpy as np
 import pandas as pd
 
 from ..core._distances import Distances
-from ..core._door import draw
 from ..core._options import check_choice
-from ..core._permutations import Null, Resampling, permute, resampling, upper_pvalue
-from ..core._projections import Projection
-from ..core._results import BULKY, common
-from ..core._samples import Sample
 from ..core._tables import Floats, Ints
-from ._coordinates import Points, principal_coordinates
-from ._followup import DistanceResult, run_on_distances
-from ._spread import spread_score
+from ..design._designs import Design
+from ..design._model import LinearModel
+from ..design._permutations import Null, Resampling, permute, resampling, upper_pvalue
+from ._spread import Points, spread_score
+from ..samples._followup import DistanceResult, run_on_distances
+from ..samples._results import BULKY, common, draw
+from ..samples._samples import Sample
 
 # %% ../../nbs/ksample/dispersion.ipynb #2d6c1bc3
 def distances_to_centres(points: Points, codes: Ints, centre: str) -> Floats:
@@ -34,8 +33,8 @@ def distances_to_centres(points: Points, codes: Ints, centre: str) -> Floats:
     # The negative axes can cancel the positive ones, or outweigh them. That counts as zero.
     return np.sqrt(np.where(squares > 1e-12 * by_axis.sum(axis=1), squares, 0))
 
-# %% ../../nbs/ksample/dispersion.ipynb #65670d1f
-def _f_ratio(z: Floats, without: Projection, with_groups: Projection) -> float:
+# %% ../../nbs/ksample/dispersion.ipynb #8250f259
+def _f_ratio(z: Floats, without: LinearModel, with_groups: LinearModel) -> float:
     total, left = (float(np.sum(p.residuals(z) ** 2)) for p in (without, with_groups))
     rounding, added = 1e-14 * float(z @ z), with_groups.rank - without.rank
     if total <= rounding or not added:
@@ -61,11 +60,10 @@ def _cautious_null(
     nulls = [permute(score, sample.design, options, batch) for score in (second, as_they_lie)]
     return max(nulls, key=lambda null: upper_pvalue(null.values, 1.0))
 
-# %% ../../nbs/ksample/dispersion.ipynb #78cb939e
-def _removed(sample: Sample) -> Projection:
+# %% ../../nbs/ksample/dispersion.ipynb #1b22848e
+def _removed(design: Design) -> LinearModel:
     """What is taken out of the rows before their spread is measured."""
-    small = sample.strata is not None and sample.n < 4 * (sample.strata.max() + 1)
-    return Projection(None if small else sample.strata, sample.basis)
+    return replace(design.model, strata=None) if design.small_strata else design.model
 
 # %% ../../nbs/ksample/dispersion.ipynb #13744f60
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -101,19 +99,19 @@ def _table(sample: Sample, z: Floats) -> pd.DataFrame:
     columns = {"rows": m, "mean_distance": means, "corrected": means * np.sqrt(m / (m - 1))}
     return pd.DataFrame(columns, sample.levels.rename("group"))
 
-# %% ../../nbs/ksample/dispersion.ipynb #a85a7e11
+# %% ../../nbs/ksample/dispersion.ipynb #81575ef6
 def _dispersion(
     sample: Sample, distances: Distances, options: Resampling, centre: str
 ) -> DispersionResult:
-    whole, removed = principal_coordinates(distances), _removed(sample)
+    whole, removed = Points.of(distances), _removed(sample.design)
     indicators = np.eye(sample.k)[sample.codes]
     points, aligned = (whole.residuals(p) for p in (removed, removed.including(indicators)))
     z = distances_to_centres(aligned, sample.codes, centre)
     null = _cautious_null(sample, points, aligned, centre, options)
-    design = sample.adjustment.projection
+    model = sample.design.model
     return DispersionResult(
         test="Dispersion test",
-        statistic=_f_ratio(z, design, design.including(indicators)),
+        statistic=_f_ratio(z, model, model.including(indicators)),
         pvalue=float(upper_pvalue(null.values, 1.0)),
         options={"centre": centre},
         table=_table(sample, z),

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['pair_energies', 'e_statistic', 'EnergyResult', 'energy_test', 'mmd_test']
 
-# %% ../../nbs/ksample/energy.ipynb #b2780060
+# %% ../../nbs/ksample/energy.ipynb #39c059f9
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -14,16 +14,16 @@ import numpy as np
 import pandas as pd
 
 from ..core._distances import Distances
-from ..core._metrics import adjusted_distances
 from ..core._moments import Moments, pair_counts
 from ..core._pairs import DenseWeights, PairWeights, group_sizes
-from ..core._permutations import Null, Resampling, permute, resampling, upper_pvalue
-from ..core._results import common, number
-from ..core._samples import Sample
 from ..core._tables import Floats, Ints
+from ..design._permutations import Null, Resampling, permute, resampling, upper_pvalue
 from ._dcorr import chi_square_shortcut, gaussian_weights, shortcut_serves
-from ._followup import DistanceResult, run_on_distances
 from ._fuse import exponents, kernels, soft_maximum
+from ..samples._followup import DistanceResult, run_on_distances
+from ..samples._metrics import adjusted_distances
+from ..samples._results import common, number
+from ..samples._samples import Sample
 
 # %% ../../nbs/ksample/energy.ipynb #151e2340
 def pair_energies(sums: Floats, sizes: Floats, bias: bool) -> Floats:
@@ -72,12 +72,16 @@ def _described(sample: Sample, weights: PairWeights, bias: bool) -> dict[str, An
         "e_statistic": float(e_statistic(pair_energies(sums, sizes, True), sizes)),
     }
 
-# %% ../../nbs/ksample/energy.ipynb #414eb890
+# %% ../../nbs/ksample/energy.ipynb #5d86b6e9
 def _tested(
     sample: Sample, weights: DenseWeights, options: Resampling, bias: bool
 ) -> tuple[float, float, Null | None]:
     """The statistic, its p-value, and its null if it was permuted."""
-    k, moments, projected = sample.k, Moments.of(*weights.totals), weights.given(sample.basis)
+    k, moments, projected = (
+        sample.k,
+        Moments.of(*weights.totals),
+        weights.given(sample.design.model.partialling),
+    )
     if options.approximate(shortcut_serves(sample, weights), sample.design):
         sums, sizes = weights.block_sums(sample.codes[None], k)[0], sample.sizes.astype(float)
         pvalue = chi_square_shortcut(moments, 1 - np.eye(k), sums, sizes)
@@ -90,7 +94,7 @@ def _tested(
     scale = moments.mean * (1 if k == 2 else sample.n) / 100
     return float(null.values[0]), float(upper_pvalue(null.values, scale)), null
 
-# %% ../../nbs/ksample/energy.ipynb #c0c39dc5
+# %% ../../nbs/ksample/energy.ipynb #5de7e921
 def _run(
     name: str, sample: Sample, weights: DenseWeights, options: Resampling, **settings: Any
 ) -> EnergyResult:
@@ -101,7 +105,7 @@ def _run(
         pvalue=pvalue,
         options=settings,
         null_distribution=null.values if null else None,
-        **_described(sample, weights.given(sample.basis), settings["bias"]),
+        **_described(sample, weights.given(sample.design.model.partialling), settings["bias"]),
         **common(sample, options, null),
     )
 
@@ -173,7 +177,7 @@ def energy_test(
         nan_policy=nan_policy,
     )
 
-# %% ../../nbs/ksample/energy.ipynb #efc0bb15
+# %% ../../nbs/ksample/energy.ipynb #4b527565
 def _mean_discrepancy(sums: Floats, sizes: Floats) -> Floats:
     """The weighted mean of the squared MMD over the pairs of groups."""
     weighted = e_statistic(pair_energies(sums, sizes, False), sizes)
@@ -199,7 +203,7 @@ def _fused(sample: Sample, distances: Distances, options: Resampling) -> EnergyR
         pvalue=float(upper_pvalue(values, float(sample.sizes.min()) ** 2 / 100)),
         options={"bandwidth": "fuse", "bias": False},
         null_distribution=values,
-        **_described(sample, best.weights().given(sample.basis), bias=False),
+        **_described(sample, best.weights().given(sample.design.model.partialling), bias=False),
         **common(sample, options, null, note),
     )
 

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Discrepancy', 'Kernel', 'kernels', 'exponents', 'soft_maximum']
 
-# %% ../../nbs/ksample/fuse.ipynb #0dcea699
+# %% ../../nbs/ksample/fuse.ipynb #399fff4a
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -14,9 +14,9 @@ from scipy.special import logsumexp
 
 from ..core._distances import Distances, check_rows
 from ..core._pairs import DenseWeights, group_sizes
-from ..core._samples import Sample
 from ..core._tables import Floats, Ints
 from ._dcorr import typical_lengths
+from ..samples._samples import Sample
 
 # %% ../../nbs/ksample/fuse.ipynb #b6037234
 @dataclass(frozen=True, eq=False)
@@ -50,7 +50,7 @@ def kernels(distances: Distances) -> list[Kernel]:
         found += [Kernel(shape, float(width), base) for width in np.linspace(low / 2, 2 * high, 10)]
     return found
 
-# %% ../../nbs/ksample/fuse.ipynb #e09e9cc4
+# %% ../../nbs/ksample/fuse.ipynb #0ece41da
 Discrepancy = Callable[[Floats, Floats], Floats]  # the squared MMD, from block sums and sizes
 
 
@@ -61,7 +61,10 @@ def exponents(chosen: list[Kernel], sample: Sample, mmd: Discrepancy, labels: In
         weights = kernel.weights()
         degrees, squares = weights.totals
         norm = np.sqrt(sample.n * (sample.n - 1) - 2 * degrees.sum() + squares)  # Σ(1 − gap)²
-        terms.append(mmd(weights.given(sample.basis).block_sums(labels, sample.k), sizes) / norm)
+        terms.append(
+            mmd(weights.given(sample.design.model.partialling).block_sums(labels, sample.k), sizes)
+            / norm
+        )
     units = np.bincount(sample.design.labels)
     m = units.min() * sample.n / units.sum()
     return np.array(terms) * (m * (m - 1)) ** 1.5

@@ -5,30 +5,34 @@
 # %% auto #0
 __all__ = ['gpk_test']
 
-# %% ../../nbs/ksample/gpk.ipynb #9d917370
+# %% ../../nbs/ksample/gpk.ipynb #dc06f3fc
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ..core._distances import Distances
-from ..core._metrics import adjusted_distances
 from ..core._moments import Moments, mahalanobis_parts
 from ..core._pairs import group_sizes
-from ..core._permutations import Resampling, permute, resampling, upper_pvalue
-from ..core._results import common
-from ..core._samples import Sample
 from ..core._tables import Floats, Ints
+from ..design._permutations import Resampling, permute, resampling, upper_pvalue
 from ._dcorr import gaussian_weights
-from ._followup import DistanceResult, run_on_distances
+from ..samples._followup import DistanceResult, run_on_distances
+from ..samples._metrics import adjusted_distances
+from ..samples._results import common
+from ..samples._samples import Sample
 
-# %% ../../nbs/ksample/gpk.ipynb #7d41192c
+# %% ../../nbs/ksample/gpk.ipynb #ce89b15a
 def _gpk(
     sample: Sample, distances: Distances, options: Resampling, bandwidth: Any
 ) -> DistanceResult:
     sample, distances = adjusted_distances(sample, distances)
     gaps, sigma = gaussian_weights(distances, bandwidth)  # 1 − K lies as far from its mean as K
-    k, moments, weights = sample.k, Moments.of(*gaps.totals), gaps.given(sample.basis)
+    k, moments, weights = (
+        sample.k,
+        Moments.of(*gaps.totals),
+        gaps.given(sample.design.model.partialling),
+    )
 
     def score(labels: Ints) -> Floats:
         sums, sizes = weights.block_sums(labels, k), group_sizes(labels, k)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['KSampleTestOutput', 'KSample', 'Energy']
 
-# %% ../../nbs/ksample/hyppo.ipynb #93bad597
+# %% ../../nbs/ksample/hyppo.ipynb #8f006b11
 from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
@@ -13,12 +13,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..core._options import check_choice
-from ..core._results import Result
-from ..core._samples import checked_features
-from ..core._stacking import stack
 from ..core._tables import Floats
 from ._energy import energy_test
 from ._independence import INDEPENDENCE_TESTS, ksample_test
+from ..samples._results import Result
+from ..samples._samples import checked_features
+from ..samples._stacking import stack
 
 # %% ../../nbs/ksample/hyppo.ipynb #7aa5687d
 class KSampleTestOutput(NamedTuple):

@@ -5,24 +5,23 @@
 # %% auto #0
 __all__ = ['Score', 'PermanovaResult', 'permanova']
 
-# %% ../../nbs/ksample/permanova.ipynb #ca91bf85
+# %% ../../nbs/ksample/permanova.ipynb #cebfe159
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from ..core._covariates import block_projection
+from ..core._axes import inner_products, narrowed
 from ..core._distances import Distances, check_rows
-from ..core._metrics import MAX_MATRIX_ROWS
-from ..core._pairs import DenseWeights, column_sums, group_sizes, narrowed
-from ..core._permutations import Resampling, permute, resampling, upper_pvalue
-from ..core._projections import Projection
-from ..core._results import common, number
-from ..core._samples import NOTHING_LEFT, NoVariationError, Sample
+from ..core._pairs import DenseWeights, column_sums, group_sizes
 from ..core._tables import Floats, Ints
-from ._coordinates import inner_products
-from ._followup import DistanceResult, run_on_distances
+from ..design._model import LinearModel
+from ..design._permutations import Resampling, permute, resampling, upper_pvalue
+from ..samples._followup import DistanceResult, run_on_distances
+from ..samples._metrics import MAX_MATRIX_ROWS
+from ..samples._results import common, number
+from ..samples._samples import NOTHING_LEFT, NoVariationError, Sample
 
 # %% ../../nbs/ksample/permanova.ipynb #7e309d42
 Score = Callable[[Ints], Floats]
@@ -46,8 +45,8 @@ def _r_squared(distances: Distances, k: int) -> tuple[Score, int | None]:
 
     return score, weights.batch_for(k)
 
-# %% ../../nbs/ksample/permanova.ipynb #58f21af5
-def _remaining(distances: Distances, others: Projection) -> tuple[Floats, float, float]:
+# %% ../../nbs/ksample/permanova.ipynb #c27fc67f
+def _remaining(distances: Distances, others: LinearModel) -> tuple[Floats, float, float]:
     """G, or the residual rows if Euclidean; the sum of squares that is left; and the total."""
     if distances.metric == "euclidean":
         whole = distances.values - distances.values[0]
@@ -55,12 +54,12 @@ def _remaining(distances: Distances, others: Projection) -> tuple[Floats, float,
         return left, float(np.vdot(left, left)), float(whole.var(axis=0).sum() * len(whole))
     limited = "PERMANOVA with blocks or covariates"
     check_rows(len(distances), MAX_MATRIX_ROWS, limited, "Euclidean distance")
-    whole = inner_products(distances)
+    whole = inner_products(distances.matrix() ** 2)
     inner = others.residuals(others.residuals(whole).T)
     return inner, float(np.trace(inner)), float(np.trace(whole))
 
-# %% ../../nbs/ksample/permanova.ipynb #c95f7b65
-def _marginal(distances: Distances, others: Projection, k: int) -> tuple[Score, float]:
+# %% ../../nbs/ksample/permanova.ipynb #8af8a2d4
+def _marginal(distances: Distances, others: LinearModel, k: int) -> tuple[Score, float]:
     """The groups' share of what `others` leave, by labelling, and that as a share of the total."""
     left, remaining, total = _remaining(distances, others)
     euclidean = distances.metric == "euclidean"
@@ -97,9 +96,9 @@ class PermanovaResult(DistanceResult):
     def _sentences(self) -> list[str]:
         return [*super()._sentences(), f"R² = {number(self.r_squared)}"]
 
-# %% ../../nbs/ksample/permanova.ipynb #5d85558f
-def _other_terms(sample: Sample) -> Projection:
-    others, covariates = block_projection(sample.block_design), sample.covariates
+# %% ../../nbs/ksample/permanova.ipynb #67959a07
+def _other_terms(sample: Sample) -> LinearModel:
+    others, covariates = sample.design_of_blocks.model, sample.covariates
     if covariates is None:
         return others
     levels = [covariates.levels(j) for j in np.flatnonzero(covariates.categorical).tolist()]

@@ -5,17 +5,17 @@
 # %% auto #0
 __all__ = ['SharedControl', 'shares_well', 'energy_against']
 
-# %% ../../nbs/ksample/shared_control.ipynb #8e510558
+# %% ../../nbs/ksample/shared_control.ipynb #25db5b03
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..core._distances import Distances
-from ..core._options import stream
+from ..core._options import Stream, stream
 from ..core._pairs import DenseWeights
-from ..core._permutations import upper_pvalue
 from ..core._tables import Floats, Ints
+from ..design._permutations import upper_pvalue
 from ._energy import pair_energies
 
 # %% ../../nbs/ksample/shared_control.ipynb #5287791d
@@ -47,7 +47,7 @@ def _table(controls: Floats, length: int, count: int, rng: np.random.Generator) 
         added[2:] = 2 * np.add.reduceat(among, starts)
     return _Table(sequences, sums.cumsum(axis=1))
 
-# %% ../../nbs/ksample/shared_control.ipynb #2fa973ee
+# %% ../../nbs/ksample/shared_control.ipynb #ef2124d9
 @dataclass(frozen=True, eq=False)
 class SharedControl:
     """What the tests of groups of up to `length` rows against these controls have in common."""
@@ -61,14 +61,16 @@ class SharedControl:
     @classmethod
     def of(cls, controls: Floats, length: int, n_resamples: int, seed: int) -> "SharedControl":
         row_sums = DenseWeights(Distances(controls, "euclidean")).totals[0]
-        table = _table(controls, length, min(n_resamples, _BLOCK), stream(seed, 11, 0))
+        table = _table(
+            controls, length, min(n_resamples, _BLOCK), stream(seed, Stream.CONTROL_SUBSETS, 0)
+        )
         return cls(controls, row_sums, length, seed, table)
 
     def tables(self, count: int) -> Iterator[_Table]:
         """Tables with `count` relabellings in all."""
         yield (first := self.table.first(count))
         for start in range(len(first.sums), count, _BLOCK):
-            size, rng = min(_BLOCK, count - start), stream(self.seed, 11, start)
+            size, rng = min(_BLOCK, count - start), stream(self.seed, Stream.CONTROL_SUBSETS, start)
             yield _table(self.controls, self.length, size, rng)
 
 
@@ -109,7 +111,7 @@ class _Group:
         within += np.einsum("bi,bi->b", members @ self.among, members)
         return within, members @ self.own_sums + self.control_sums.take(controls).sum(axis=1)
 
-# %% ../../nbs/ksample/shared_control.ipynb #afb02947
+# %% ../../nbs/ksample/shared_control.ipynb #06f09cd6
 def energy_against(
     rows: Floats, shared: SharedControl, bias: bool
 ) -> Callable[[int], tuple[float, float]]:
@@ -118,7 +120,7 @@ def energy_against(
     total = group.own_sums.sum() + group.control_sums.sum()
 
     def run(count: int) -> tuple[float, float]:
-        rng = stream(shared.seed, 12)
+        rng = stream(shared.seed, Stream.GROUP_SUBSETS)
         parts = [(np.array([group.among.sum()]), np.array([group.own_sums.sum()]))]
         height = max(1, 2**16 // len(rows))  # relabellings whose indices stay in the cache
         for table in shared.tables(count):

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['lp_comeans', 'between_share', 'comean_test']
 
-# %% ../../nbs/lp/comeans.ipynb #6763774c
+# %% ../../nbs/lp/comeans.ipynb #674cfffb
 from collections.abc import Iterable
 from typing import Any
 
@@ -13,11 +13,11 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtrc
 
-from ..core._permutations import permute, resampling, upper_pvalue
-from ..core._results import Result, common
-from ..core._samples import prepare
 from ..core._tables import Floats, Ints
+from ..design._permutations import permute, resampling, upper_pvalue
 from ._basis import lp_basis, lp_scores
+from ..samples._results import Result, common
+from ..samples._samples import prepare
 
 # %% ../../nbs/lp/comeans.ipynb #1b989b8f
 def lp_comeans(
@@ -81,7 +81,7 @@ _LIMIT_SCORE = (
     5  # untied scores of orders 1 to 4 stay below 3; a value in under 4% of rows passes 5
 )
 
-# %% ../../nbs/lp/comeans.ipynb #967d544d
+# %% ../../nbs/lp/comeans.ipynb #50482439
 def comean_test(
     X: Any,
     groups: Any,
@@ -145,7 +145,9 @@ def comean_test(
     basis = lp_basis(sample.X[:, 0], orders=orders)
     if basis.empty:
         raise ValueError("The column has too few distinct values for any of these orders.")
-    scores = basis.to_numpy() if sample.design.free else sample.residuals(basis.to_numpy())
+    scores = (
+        basis.to_numpy() if sample.design.free else sample.design.model.residuals(basis.to_numpy())
+    )
 
     def score(labels: Ints) -> Floats:
         return between_share(scores, labels, sample.k).sum(axis=1)

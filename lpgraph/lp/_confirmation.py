@@ -5,16 +5,16 @@
 # %% auto #0
 __all__ = ['NEEDED', 'LIKELIEST', 'confirmed']
 
-# %% ../../nbs/lp/confirmation.ipynb #37f3a6fe
+# %% ../../nbs/lp/confirmation.ipynb #71ad672d
 from collections.abc import Mapping
 
 import numpy as np
 
 from ..core._multiplicity import ALPHA
-from ..core._samples import Sample
 from ..core._tables import Floats
-from ._layout import Layout
-from ._margins import MARGINAL, margins, tested
+from ..effects._margins import MARGINAL, margins, tested
+from ..effects._weighted import Layout
+from ..samples._samples import Sample
 
 # %% ../../nbs/lp/confirmation.ipynb #9a610fcf
 NEEDED = np.log(len(MARGINAL) / ALPHA)  # −log p

@@ -5,17 +5,16 @@
 # %% auto #0
 __all__ = ['mean_square_contingency', 'Copula', 'copula_density']
 
-# %% ../../nbs/lp/copula.ipynb #21422fa5
+# %% ../../nbs/lp/copula.ipynb #e0b0d94f
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..core._door import draw
-from ..core._results import Shown, number
-from ..core._rows import gather
 from ..core._tables import Floats, as_frame, factorize
+from ..samples._results import Shown, draw, number
+from ..samples._rows import gather
 
 # %% ../../nbs/lp/copula.ipynb #d30f65a7
 def mean_square_contingency(tables: Floats) -> Floats:

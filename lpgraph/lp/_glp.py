@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['GLPResult', 'GLPSettings', 'confirmed_orders', 'glp_test']
 
-# %% ../../nbs/lp/glp.ipynb #95182708
+# %% ../../nbs/lp/glp.ipynb #2f213f9f
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict, dataclass, field
 from functools import partial
@@ -16,10 +16,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtrc
 
-from ..core._door import draw
 from ..core._multiplicity import ALPHA, benjamini_hochberg
 from ..core._options import check_choice
-from lpgraph.core._permutations import (
+from ..core._tables import Floats, Ints
+from lpgraph.design._permutations import (
     Null,
     Resampling,
     permute,
@@ -27,9 +27,6 @@ from lpgraph.core._permutations import (
     shared_relabellings,
     upper_pvalue,
 )
-from ..core._results import BULKY, Result, common
-from ..core._samples import NoVariationError, Sample, prepare
-from ..core._tables import Floats, Ints
 from ._alignment import subtract_centres
 from ._basis import check_orders
 from lpgraph.lp._chart import (
@@ -42,6 +39,8 @@ from lpgraph.lp._chart import (
 )
 from ._confirmation import confirmed
 from ._kernel import check_offset
+from ..samples._results import BULKY, Result, common, draw
+from ..samples._samples import NoVariationError, Sample, prepare
 
 # %% ../../nbs/lp/glp.ipynb #559ebdfc
 class _Deferred:
@@ -316,7 +315,7 @@ def _chart_table(table: pd.DataFrame, given: Sample, run: _Analysis) -> Any:
     # A copy, since the user may change the data before reading the table.
     return partial(_with_confirmed, table, given.changed(X=given.X.copy()), maps)
 
-# %% ../../nbs/lp/glp.ipynb #8fed298d
+# %% ../../nbs/lp/glp.ipynb #70102dcc
 def _result(given: Sample, options: Resampling, settings: GLPSettings) -> GLPResult:
     sample = given.adjusted()
     with shared_relabellings():  # the aligned orders are scored on the same ones
@@ -332,7 +331,12 @@ def _result(given: Sample, options: Resampling, settings: GLPSettings) -> GLPRes
     unavailable = (
         absent and f"Unavailable, as no column has enough distinct values: order {absent}."
     )
-    embedding = run.overall.embedding
+    embedding, unconverged = run.overall.embedding, ""
+    if not all(part.embedding.converged for part in (run.overall, *run.chart.values())):
+        unconverged = (
+            "The eigenvectors did not converge, so the embedding and the communities are "
+            "approximate. They do not depend on the labels, so the p-values stay valid."
+        )
     axes = pd.RangeIndex(1, embedding.points.shape[1] + 1, name="coordinate")
     return GLPResult(
         test="GLP test" if settings.variant == "calibrated" else "GLP test, as published",
@@ -346,7 +350,7 @@ def _result(given: Sample, options: Resampling, settings: GLPSettings) -> GLPRes
         communities=pd.Series(run.overall.communities, sample.rows, name="community"),
         groups=sample.labels,
         _maps=run.overall.maps,
-        **common(sample, options, run.null, run.note, unavailable),
+        **common(sample, options, run.null, run.note, unavailable, unconverged),
     )
 
 # %% ../../nbs/lp/glp.ipynb #0bffcb8b

@@ -5,16 +5,16 @@
 # %% auto #0
 __all__ = ['MAX_KERNEL_ROWS', 'unit_rows', 'dense_kernel', 'check_offset', 'lp_kernel', 'diagonal', 'factored_product']
 
-# %% ../../nbs/lp/kernel.ipynb #015234a4
+# %% ../../nbs/lp/kernel.ipynb #544a8f0c
 import numbers
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
-from ..core._samples import checked_features
 from ..core._tables import Floats
 from ._basis import CACHED_CELLS, check_orders, lp_scores
+from ..samples._samples import checked_features
 
 # %% ../../nbs/lp/kernel.ipynb #8bda92b9
 _ZERO_LENGTH = 1e-9  # scores are of order 1, so a shorter row is 0 but for rounding

@@ -5,10 +5,10 @@
 # %% auto #0
 __all__ = ['hartigan', 'guided_partition', 'blind_partition']
 
-# %% ../../nbs/lp/partition.ipynb #6eea17c9
+# %% ../../nbs/lp/partition.ipynb #eb1f701b
 import numpy as np
 
-from ..core._options import stream
+from ..core._options import Stream, stream
 from ..core._tables import Floats, Ints
 
 # %% ../../nbs/lp/partition.ipynb #74b29751
@@ -74,7 +74,7 @@ def guided_partition(points: Floats, codes: Ints, k: int) -> Ints:
     ones = np.ones(len(points))
     return hartigan(points, ones, _means(points, ones, codes, np.zeros((k, points.shape[1])))[0])
 
-# %% ../../nbs/lp/partition.ipynb #69326157
+# %% ../../nbs/lp/partition.ipynb #17b1407b
 _STARTS = 10  # the customary number; a missed optimum costs only a little power
 _START_POINTS = 1000  # enough to place the centres, which all the points then refine
 _START_STEPS = 30  # enough to rank the starts; only the best is finished
@@ -82,7 +82,7 @@ _START_STEPS = 30  # enough to rank the starts; only the best is finished
 
 def _seed_centres(points: Floats, weights: Floats, k: int) -> Floats:
     """Several sets of k starting centres, by k-means++."""
-    draws = stream(0, 4).random((k, _STARTS, 1))
+    draws = stream(0, Stream.K_MEANS_STARTS).random((k, _STARTS, 1))
     nearest, chosen = np.ones((_STARTS, len(points))), []
     for step, draw in enumerate(draws):
         running = np.cumsum(weights * nearest, axis=1)

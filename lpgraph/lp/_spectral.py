@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['distinct_rows', 'Embedding', 'embed']
 
-# %% ../../nbs/lp/spectral.ipynb #e26bf772
+# %% ../../nbs/lp/spectral.ipynb #39c047f7
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -13,11 +13,11 @@ from functools import lru_cache
 import numpy as np
 from scipy.linalg import eigh_tridiagonal, lapack
 
-from ..core._options import stream
+from ..core._options import Stream, stream
 from ..core._tables import Floats, Ints
 from ._kernel import dense_kernel, diagonal, factored_product
 
-# %% ../../nbs/lp/spectral.ipynb #2f826e04
+# %% ../../nbs/lp/spectral.ipynb #f31e6bd4
 # Rows have length 1, so these are rounding errors: in the projection, and in any one score.
 _SAME_KEY, _SAME_SCORE = 1e-13, 1e-12
 
@@ -25,7 +25,7 @@ _SAME_KEY, _SAME_SCORE = 1e-13, 1e-12
 @lru_cache(maxsize=64)
 def _directions(count: int, d: int) -> Floats:
     """Fixed random directions, the same in every call."""
-    return stream(0, 2).random((count, d)) - 0.5
+    return stream(0, Stream.NODE_ORDER).random((count, d)) - 0.5
 
 
 def distinct_rows(maps: Sequence[Floats]) -> tuple[Ints, Ints]:
@@ -53,40 +53,57 @@ def _leading(values: Floats, count: int, by_size: bool) -> Ints:
     """The places of the `count` largest values, or of the largest in size."""
     return np.argsort(-np.abs(values) if by_size else -values, kind="stable")[:count]
 
-# %% ../../nbs/lp/spectral.ipynb #84a10cf3
-def _lanczos(
+# %% ../../nbs/lp/spectral.ipynb #dfb31e38
+def _lanczos_run(
     multiply: Callable[[Floats], Floats], known: Floats, count: int, by_size: bool
-) -> tuple[Floats, Floats]:
-    """Leading eigenpairs of a symmetric operator, orthogonal to its `known` unit eigenvector."""
-    n = len(known)
+) -> tuple[Floats, Floats, bool]:
+    """Leading eigenvalues, their vectors as rows, and whether they converged.
+
+    The vectors are orthogonal to the rows of `known`, which are unit eigenvectors.
+    """
+    skip, n = known.shape
     # However long the vectors, allow a few steps for each one wanted and 40 to get going.
-    most = min(n - 1, max(4 * count + 40, min(_MOST_STEPS, _BASIS_CELLS // n)))
-    basis = np.empty((most + 1, n))  # the rows that are never reached cost no memory
-    basis[0] = known
-    step: Floats = stream(0, 3).random(n) - 0.5
-    step -= (known @ step) * known
+    most = min(n - skip, max(4 * count + 40, min(_MOST_STEPS, _BASIS_CELLS // n)))
+    basis = np.empty((skip + most, n))  # the rows that are never reached cost no memory
+    basis[:skip] = known
+    step: Floats = stream(0, Stream.LANCZOS_START).random((skip, n))[-1] - 0.5
+    step -= (known @ step) @ known
     alphas, betas = [], [float(np.sqrt(step @ step))]
     for size in range(1, most + 1):
-        np.divide(step, betas[-1], out=basis[size])
-        step = multiply(basis[size])
-        alphas.append(float(step @ basis[size]))
-        step -= np.array([betas[-1] * (size > 1), alphas[-1]]) @ basis[size - 1 : size + 1]
+        last = skip + size - 1
+        np.divide(step, betas[-1], out=basis[last])
+        step = multiply(basis[last])
+        alphas.append(float(step @ basis[last]))
+        step -= np.array([betas[-1] * (size > 1), alphas[-1]]) @ basis[last - 1 : last + 1]
         # Rounding brings converged directions back, but a single vector is done before then.
-        earlier = basis[: 1 if count == 1 and n > _LONG_VECTOR else size + 1]
+        earlier = basis[: skip if count == 1 and n > _LONG_VECTOR else last + 1]
         step -= np.dot(earlier @ step, earlier)
         betas.append(float(np.sqrt(step @ step)))
-        exhausted = betas[-1] < _ROUNDING or size == most
-        if exhausted or (size > count and (size % 4 == 0 or n > _LONG_VECTOR)):
+        converged = betas[-1] < _ROUNDING or size == n - skip  # no direction is left
+        if converged or size == most or (size > count and (size % 4 == 0 or n > _LONG_VECTOR)):
             values, small = eigh_tridiagonal(np.array(alphas), np.array(betas[1:-1]))
             top = _leading(values, count, by_size)
-            if (
-                exhausted
-                or betas[-1] * np.abs(small[-1, top]).max() < _RESIDUAL * np.abs(values).max()
-            ):
+            residual = betas[-1] * np.abs(small[-1, top]).max()
+            if converged := converged or residual < _RESIDUAL * np.abs(values).max():
                 break
-    return values[top], (small[:, top].T @ basis[1 : size + 1]).T
+    return values[top], small[:, top].T @ basis[skip : last + 1], bool(converged)
 
-# %% ../../nbs/lp/spectral.ipynb #44d39f95
+# %% ../../nbs/lp/spectral.ipynb #4af40455
+def _lanczos(
+    multiply: Callable[[Floats], Floats], trivial: Floats, count: int, by_size: bool
+) -> tuple[Floats, Floats, bool]:
+    """`count` leading eigenvalues after the `trivial` one, their vectors as columns, and success."""
+    values, vectors, converged = _lanczos_run(multiply, trivial[None], count, by_size)
+    while converged and count > 1 and len(values) + 1 < len(trivial):
+        value, vector, converged = _lanczos_run(multiply, np.vstack([trivial, vectors]), 1, by_size)
+        sizes = np.abs(np.r_[values, value]) if by_size else np.r_[values, value]
+        if len(values) >= count and sizes[-1] <= np.sort(sizes[:-1])[-count] + _RESIDUAL:
+            break
+        values, vectors = np.r_[values, value], np.vstack([vectors, vector])
+    top = _leading(values, count, by_size)
+    return values[top], vectors[top].T, converged
+
+# %% ../../nbs/lp/spectral.ipynb #662a3891
 @dataclass(frozen=True, eq=False)
 class Embedding:
     """Spectral coordinates of the distinct rows."""
@@ -95,6 +112,7 @@ class Embedding:
     counts: Floats  # how many rows each node stands for
     node: Ints  # the node of each row
     eigenvalues: Floats
+    converged: bool = True
 
 # %% ../../nbs/lp/spectral.ipynb #aa074246
 def _small_problem(matrix: Floats, count: int, by_size: bool) -> tuple[Floats, Floats]:
@@ -118,7 +136,7 @@ def _prefers_dense(n: int, d: int) -> bool:
     # Both sides are costs for each row, with the products of a typical run counted in.
     return n <= max(_FEW_NODES, d) or (n <= _MOST_DENSE and n * (d + 400) < 300 * d**2)
 
-# %% ../../nbs/lp/spectral.ipynb #082529e0
+# %% ../../nbs/lp/spectral.ipynb #3bed96c2
 def embed(
     maps: Sequence[Floats], c: float, count: int, by_size: bool = False, dense: bool | None = None
 ) -> Embedding:
@@ -138,14 +156,15 @@ def embed(
     scale, shift = np.sqrt(counts / degree), own / degree
     trivial = np.sqrt(np.where(np.isfinite(degree), counts * degree, 0))
     trivial /= np.sqrt(trivial @ trivial) or 1
+    converged = True
     if kernel is not None and (n <= _FEW_NODES or 8 * count > n):  # or so many vectors are wanted
         normalised = scale[:, None] * kernel * scale - np.diag(shift)
         values, vectors = _small_problem(
             normalised - 3 * np.outer(trivial, trivial), count, by_size
         )
     else:
-        values, vectors = _lanczos(
+        values, vectors, converged = _lanczos(
             lambda v: scale * product(scale * v) - shift * v, trivial, count, by_size
         )
     vectors *= np.sign(vectors[np.abs(vectors).argmax(axis=0), np.arange(len(values))])
-    return Embedding(vectors / np.sqrt(counts * degree)[:, None], counts, node, values)
+    return Embedding(vectors / np.sqrt(counts * degree)[:, None], counts, node, values, converged)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['LPTransformer']
 
-# %% ../../nbs/lp/transformer.ipynb #20792238
+# %% ../../nbs/lp/transformer.ipynb #f341184d
 from collections.abc import Iterable
 from typing import Any, Self
 
@@ -16,10 +16,10 @@ from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from ..core._options import check_choice
-from ..core._rows import gather
 from ..core._tables import Floats, as_frame, is_anndata
 from ._basis import check_orders, lp_scores
 from ._glp import glp_test
+from ..samples._rows import gather
 
 # %% ../../nbs/lp/transformer.ipynb #5fea81a0
 def _table(X: Any) -> Any:

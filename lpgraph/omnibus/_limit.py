@@ -5,14 +5,14 @@
 # %% auto #0
 __all__ = ['EXPECTED', 'carriers', 'muted', 'entering', 'chunks', 'block', 'Sums', 'summed', 'Limit']
 
-# %% ../../nbs/omnibus/limit.ipynb #49083e7b
+# %% ../../nbs/omnibus/limit.ipynb #064502e6
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from ..core._options import stream
+from ..core._options import Stream, stream
 from ..core._tables import Floats
 from ._panel import View
 from ._scales import Columns
@@ -125,7 +125,7 @@ def _drawn_squares(root: Floats, k: int, count: int, rng: np.random.Generator) -
             sum((rng.standard_normal(shape, np.float32) @ root) ** 2 for _ in range(k - 1))
         )
 
-# %% ../../nbs/omnibus/limit.ipynb #f533c458
+# %% ../../nbs/omnibus/limit.ipynb #5d5b4aaf
 class Limit:
     """The views' scores when the groups' sums are drawn from their normal law."""
 
@@ -164,7 +164,9 @@ class Limit:
             [[s.squares, s.own] / np.maximum(s.variances, 1e-100) for s in self.sums]
         )
         root = _root(self.table, self.columns, max(map(len, self.variances)))
-        draws = _drawn_squares(root, self.table.sample.k, count, stream(seed, 9))
+        draws = _drawn_squares(
+            root, self.table.sample.k, count, stream(seed, Stream.ASYMPTOTIC_NULL)
+        )
         return np.vstack(
             [self._scores(squares[None], own), *(self._scores(x, 0 * own) for x in draws)]
         )

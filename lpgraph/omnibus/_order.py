@@ -5,17 +5,17 @@
 # %% auto #0
 __all__ = ['Hashes', 'canonical', 'canonical_distances']
 
-# %% ../../nbs/omnibus/order.ipynb #22153e8a
-from dataclasses import replace
+# %% ../../nbs/omnibus/order.ipynb #37bfb721
 from typing import Any
 
 import numpy as np
 
-from ..core._covariates import Covariates
 from ..core._distances import Distances, strips
-from ..core._samples import Sample
 from ..core._tables import Floats, Ints
+from ..design._covariates import Covariates
+from ..design._designs import sums_of_hashes
 from ..lp._basis import lp_scores
+from ..samples._samples import Sample
 
 Hashes = Any  # an array of unsigned 64-bit integers, whose sums wrap around
 
@@ -50,12 +50,10 @@ def _from_distances(distances: Distances) -> Hashes:
         found = np.concatenate([_mixed(block + found).sum(axis=1) for block in blocks])
     return found
 
-# %% ../../nbs/omnibus/order.ipynb #d132cc1b
+# %% ../../nbs/omnibus/order.ipynb #faeca9af
 def _summed(of_rows: Hashes, sets: Ints) -> Hashes:
     """A hash for each set of rows."""
-    found = np.zeros(sets.max() + 1, dtype=np.uint64)
-    np.add.at(found, sets, _mixed(of_rows))
-    return found
+    return sums_of_hashes(_mixed(of_rows), sets)
 
 
 def _with_blocks(of_rows: Hashes, blocks: Ints | None) -> Hashes:
@@ -73,7 +71,7 @@ def _with_covariates(of_rows: Hashes, covariates: Covariates | None) -> Hashes:
     levels = [covariates.levels(j) for j in np.flatnonzero(covariates.categorical).tolist()]
     return _with_blocks(of_rows, np.column_stack(levels) if levels else None)
 
-# %% ../../nbs/omnibus/order.ipynb #a52011f4
+# %% ../../nbs/omnibus/order.ipynb #a56a3590
 def _sorted(sample: Sample, of_rows: Hashes) -> tuple[Sample, Ints]:
     """The sample with its rows and its groups in the order of their hashes, and the rows' order."""
     of_rows = _with_blocks(_with_covariates(of_rows, sample.covariates), sample.blocks)
@@ -84,8 +82,7 @@ def _sorted(sample: Sample, of_rows: Hashes) -> tuple[Sample, Ints]:
     rows = np.argsort(of_rows)
     if not np.diff(of_rows[rows]).all():
         rows = np.lexsort((*(() if sample.blocks is None else sample.blocks.T), labelled, of_rows))
-    renamed = replace(sample, codes=codes, levels=sample.levels[groups], ways=sample.ways[groups])
-    return renamed.take(rows), rows
+    return sample.reordered(rows, groups), rows
 
 # %% ../../nbs/omnibus/order.ipynb #df9d7563
 def _by_columns(sample: Sample) -> tuple[Sample, Ints]:

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['TIED', 'represented', 'Scores', 'Verdict', 'Omnibus', 'judge']
 
-# %% ../../nbs/omnibus/verdict.ipynb #675be6a3
+# %% ../../nbs/omnibus/verdict.ipynb #c2977cde
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -13,18 +13,17 @@ from typing import Any
 import numpy as np
 
 from ..core._distances import Distances
-from ..core._permutations import Null, Resampling, permute
-from ..core._samples import NOTHING_LEFT, NoVariationError, Sample
 from ..core._tables import Floats, Ints
-from ._joining import Yardstick, joined
+from ..design._permutations import Null, Resampling, permute
 from ._limit import Limit, block, carriers, chunks, entering, muted
 from ._order import canonical_distances
 from ._panel import POWER, View, panel, weights
 from ._scales import Columns
-from ._scoring import Batch, Peak, Total, Within
+from ._scoring import Batch, Peak, Total, Within, Yardstick, joined
 from ._table import EVERY_ROW, MANY_ROWS, MAX_AXES, Table
+from ..samples._samples import NOTHING_LEFT, NoVariationError, Sample
 
-# %% ../../nbs/omnibus/verdict.ipynb #8a66a4d5
+# %% ../../nbs/omnibus/verdict.ipynb #b99cbadd
 def represented(table: Table, views: Sequence[View]) -> dict[View, Any]:
     """The representation of each view that applies to these data."""
     return {view: found for view in views if (found := view.represent(table)) is not None}
@@ -33,10 +32,10 @@ def represented(table: Table, views: Sequence[View]) -> dict[View, Any]:
 def _whole(table: Table, columns: Columns) -> Floats:
     """A view's columns, without the effects of the strata and the covariates."""
     if not table.large:
-        return table.sample.residuals(block(columns, EVERY_ROW))
+        return table.sample.design.model.residuals(block(columns, EVERY_ROW))
     found = np.concatenate([block(columns, rows) for rows in chunks(table.n)])
     for part in chunks(found.shape[1], 16):
-        found[:, part] = table.sample.residuals(found[:, part].astype(float))
+        found[:, part] = table.sample.design.model.residuals(found[:, part].astype(float))
     return found
 
 # %% ../../nbs/omnibus/verdict.ipynb #f9a54c42

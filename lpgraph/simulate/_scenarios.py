@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Scenario', 'subsample', 'scenarios', 'scenario']
 
-# %% ../../nbs/simulate/scenarios.ipynb #67093fe2
+# %% ../../nbs/simulate/scenarios.ipynb #507a41eb
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
@@ -16,8 +16,8 @@ import pandas as pd
 
 from lpgraph import datasets
 from lpgraph.core._options import check_choice, check_count
-from lpgraph.core._samples import Sample, prepare
 from lpgraph.core._tables import Floats, Ints, check_cells
+from lpgraph.samples._samples import Sample, prepare
 from lpgraph.simulate import _laws as laws
 
 # %% ../../nbs/simulate/scenarios.ipynb #803ba42a

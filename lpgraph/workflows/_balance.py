@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['BalanceResult', 'balance']
 
-# %% ../../nbs/workflows/balance.ipynb #9f55a1af
+# %% ../../nbs/workflows/balance.ipynb #495df2f3
 from dataclasses import dataclass, field, fields, replace
 from itertools import combinations
 from typing import Any
@@ -13,23 +13,22 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..core._door import draw
-from ..core._permutations import resampling
-from ..core._results import BULKY, Result, number
-from ..core._rows import Inputs, gather
-from ..core._samples import Sample, sample_of
 from ..core._tables import Floats, encode, listing
-from ..lp._contrasts import interval
-from ..lp._layout import Layout
+from ..design._permutations import resampling
+from ..effects._contrasts import interval
+from ..effects._weighted import Layout
+from ..samples._results import BULKY, Result, draw, number
+from ..samples._rows import Inputs, gather
+from ..samples._samples import Sample, sample_of
 from ._compare import CompareResult, compare_sample
 
-# %% ../../nbs/workflows/balance.ipynb #f3cfce54
+# %% ../../nbs/workflows/balance.ipynb #e963d9b0
 def _yardstick(sample: Sample) -> Floats:
     return np.sqrt(pd.DataFrame(sample.X).groupby(sample.codes).var().mean().to_numpy())
 
 
 def _mean_differences(sample: Sample, yardstick: Floats) -> Floats:
-    strata = sample.design.spread(sample.design.strata)
+    strata = sample.design.by_row(sample.design.strata)
     centred = sample.X - np.fmin.reduce(sample.X, axis=0)
     cells = pd.DataFrame(centred).groupby([sample.codes, strata]).mean()
     weights, differences = pd.Series(np.bincount(strata)), []

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['CompareResult', 'compare_sample', 'compare']
 
-# %% ../../nbs/workflows/compare.ipynb #bdd1fb00
+# %% ../../nbs/workflows/compare.ipynb #ec0386ad
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import combinations
@@ -14,25 +14,23 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from ..core._covariates import NoOverlapError
 from ..core._distances import Distances
-from ..core._door import draw
-from ..core._metrics import prepare_distances
 from ..core._multiplicity import ALPHA, holm
-from ..core._permutations import Resampling, resampling
-from ..core._results import BULKY, Result, common, number, plain
-from ..core._samples import NoVariationError, Sample, prepare, varying
-from ..core._sequential import settle
 from ..core._tables import Ints, is_distance_matrix, listing
+from ..design._covariates import NoOverlapError
+from ..design._permutations import Resampling, resampling
+from ..design._sequential import sequential_pvalue
 from ..explain import _summary as say
 from ..explain._dependence import MOST_SCREENED
-from ..explain._explanation import explain
-from ..explain._features import link_table
+from ..explain._features import explain, link_table
 from ..explain._separation import row_table, separation
 from ..omnibus._order import canonical, canonical_distances
 from ..omnibus._verdict import Omnibus, judge
+from ..samples._metrics import prepare_distances
+from ..samples._results import BULKY, Result, common, draw, number, plain
+from ..samples._samples import NoVariationError, Sample, prepare, varying
 
-# %% ../../nbs/workflows/compare.ipynb #07a582f7
+# %% ../../nbs/workflows/compare.ipynb #cb35a672
 def _pair_pvalue(
     sample: Sample, distances: Distances | None, rows: Ints, options: Resampling
 ) -> float:
@@ -48,7 +46,7 @@ def _pair_pvalue(
             test = Omnibus(pair, options)
         else:
             return 1.0
-        return settle(lambda resamples: test.verdict(resamples).pvalue, count)
+        return sequential_pvalue(lambda resamples: test.verdict(resamples).pvalue, count)
     except (NoVariationError, NoOverlapError):  # nothing in these two groups can be compared
         return 1.0
 

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['MAX_COMPARISONS', 'ControlResult', 'compare_to_control']
 
-# %% ../../nbs/workflows/control.ipynb #226b80ba
+# %% ../../nbs/workflows/control.ipynb #1ba4d1b8
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar
@@ -13,18 +13,17 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from ..core._door import draw
-from ..core._metrics import metric_name
-from ..core._options import check_count, stream
-from ..core._permutations import Resampling, resampling
-from ..core._results import Shown, design_notes, number, omission_note
-from ..core._rows import Inputs, as_text, gather
-from ..core._samples import Sample, sample_of
+from ..core._options import Stream, check_count, stream
 from ..core._tables import Ints, encode, is_distance_matrix, listing
+from ..design._permutations import Resampling, resampling
 from ..explain._kinds import effect_size, leading_kind
 from ..ksample._energy import energy_test
 from ..ksample._shared_control import SharedControl, energy_against, shares_well
 from ..omnibus._order import canonical
+from ..samples._metrics import metric_name
+from ..samples._results import Shown, design_notes, draw, number, omission_note
+from ..samples._rows import Inputs, as_text, gather
+from ..samples._samples import Sample, sample_of
 from ._compare import compare
 from ._tasks import Test, named_test
 from lpgraph.workflows._trials import (
@@ -183,7 +182,7 @@ def _shared_control(
         return None
     return SharedControl.of(sample.X[controls], max(fitting), options.n_resamples, options.seed)
 
-# %% ../../nbs/workflows/control.ipynb #b7b73a8f
+# %% ../../nbs/workflows/control.ipynb #8667c01f
 def _outcomes(
     inputs: Inputs,
     sample: Sample,
@@ -196,7 +195,10 @@ def _outcomes(
     """The outcome of each of `members` after the first, which is the control."""
     # The controls are shuffled from an order of their own, so the order of the file cannot matter.
     controls, groups = members[0][np.argsort(np.nansum(sample.X[members[0]], axis=1))], members[1:]
-    controls, sizes = stream(options.seed, 13).permutation(controls), list(map(len, groups))
+    controls, sizes = (
+        stream(options.seed, Stream.CONTROL_ORDER).permutation(controls),
+        list(map(len, groups)),
+    )
     shared = (
         _shared_control(sample, controls, sizes, options, extra) if test is energy_test else None
     )

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['PowerResult', 'power']
 
-# %% ../../nbs/workflows/power.ipynb #e93ff528
+# %% ../../nbs/workflows/power.ipynb #499fccf9
 import hashlib
 import os
 import warnings
@@ -20,16 +20,15 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from ..core._door import draw as plot_of
-from ..core._options import as_seed, check_count, stream
-from ..core._permutations import MAX_RESAMPLES
-from ..core._results import Shown, number
-from ..core._samples import NoVariationError
+from ..core._options import Stream, as_seed, check_count, stream
 from ..core._tables import Ints, as_frame
+from ..design._permutations import MAX_RESAMPLES
+from ..samples._results import Shown, number
+from ..samples._results import draw as plot_of
+from ..samples._samples import NoVariationError
 from ..simulate import Scenario, scenario, scenarios
-from ._cache import Cache
+from ._cache import Cache, UnreadableError, fingerprint
 from ._compare import compare
-from ._fingerprints import UnreadableError, fingerprint
 from ._tasks import TESTS, Test, named_test, run_tasks
 
 # %% ../../nbs/workflows/power.ipynb #e9a26208
@@ -71,7 +70,7 @@ class PowerResult(Shown):
         """Draw a panel for each scenario, and return the Figure."""
         return plot_of(self)
 
-# %% ../../nbs/workflows/power.ipynb #cf063ebd
+# %% ../../nbs/workflows/power.ipynb #88f54216
 _CHUNK = 25  # runs in one task, and in one file of the cache
 
 
@@ -87,7 +86,7 @@ class _Cell:
     n_resamples: int
 
     def data(self, run: int) -> tuple[Any, int]:
-        rng = stream(self.seed, 6, zlib.crc32(self.name.encode()), run)
+        rng = stream(self.seed, Stream.SIMULATED_DATA, zlib.crc32(self.name.encode()), run)
         seed = as_seed(rng)
         return self.draw(rng), seed
 

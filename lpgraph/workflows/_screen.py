@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['ScreenResult', 'screen']
 
-# %% ../../nbs/workflows/screen.ipynb #9c39dd76
+# %% ../../nbs/workflows/screen.ipynb #08998232
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -14,15 +14,14 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from ..core._door import draw
 from ..core._options import check_count
-from ..core._permutations import Resampling, resampling
-from ..core._results import Shown, design_notes, number
-from ..core._rows import Inputs, as_text, gather
-from ..core._samples import Sample, sample_of
 from ..core._tables import Floats, Ints, encode, listing
+from ..design._permutations import Resampling, resampling
 from ..lp._basis import lp_scores
 from ..lp._glp import GLPSettings, confirmed_orders, glp_test
+from ..samples._results import Shown, design_notes, draw, number
+from ..samples._rows import Inputs, as_text, gather
+from ..samples._samples import Sample, sample_of
 from ._compare import compare
 from ._tasks import Test, named_test
 from lpgraph.workflows._trials import (

@@ -5,13 +5,13 @@
 # %% auto #0
 __all__ = ['Test', 'TESTS', 'named_test', 'run_tasks']
 
-# %% ../../nbs/workflows/tasks.ipynb #3b05f909
+# %% ../../nbs/workflows/tasks.ipynb #1e3458a8
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any
 
 from ..core._options import check_choice, check_workers
-from ..core._permutations import tracked
+from ..design._permutations import tracked
 from ..graphs._edge_counts import edge_count_test
 from ..graphs._exact import crossmatch_test, hamiltonian_test
 from ..graphs._rise import rise_test

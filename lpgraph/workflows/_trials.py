@@ -6,7 +6,7 @@
 __all__ = ['Trial', 'Outcome', 'Batch', 'called', 'compared', 'run_trials', 'check_alpha', 'tabulated', 'strongest_first',
            'gathered_notes']
 
-# %% ../../nbs/workflows/trials.ipynb #104e5b84
+# %% ../../nbs/workflows/trials.ipynb #f9b781f8
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -16,16 +16,16 @@ from typing import Any, Protocol
 import numpy as np
 import pandas as pd
 
-from ..core._covariates import NoOverlapError
 from ..core._multiplicity import benjamini_hochberg
-from ..core._permutations import Resampling, shared_relabellings
-from ..core._results import design_notes
-from ..core._samples import NoVariationError, Sample
-from ..core._sequential import refine, settle
 from ..core._tables import Floats, Ints, listing
+from ..design._covariates import NoOverlapError
+from ..design._permutations import Resampling, shared_relabellings
+from ..design._sequential import refine, sequential_pvalue
 from ..explain._kinds import leading_kind
 from ..omnibus._order import canonical
 from ..omnibus._verdict import Omnibus
+from ..samples._results import design_notes
+from ..samples._samples import NoVariationError, Sample
 from ._tasks import Test, run_tasks
 
 # %% ../../nbs/workflows/trials.ipynb #068f94cf
@@ -79,14 +79,18 @@ def compared(sample: Sample, options: Resampling) -> Trial:
 
     return run
 
-# %% ../../nbs/workflows/trials.ipynb #6583427e
+# %% ../../nbs/workflows/trials.ipynb #0f56f7a7
 def _finish(batch: Batch, count: int, early: bool, alpha: float) -> list[Outcome]:
     outcomes = []
     with shared_relabellings():
         for place in range(len(batch)):
             try:
                 trial = batch.trial(place)
-                found = settle(trial, count, lambda found: found.pvalue) if early else trial(count)
+                found = (
+                    sequential_pvalue(trial, count, lambda found: found.pvalue)
+                    if early
+                    else trial(count)
+                )
             except NoVariationError:
                 found = Outcome(pvalue=1.0)
             except NoOverlapError as error:

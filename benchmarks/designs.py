@@ -1,0 +1,167 @@
+"""Whether compare's explanation is true under every design, for every type of column.
+
+`designed_studies.py` holds the cells and what is true in each. The section "current" measures the
+installed lpgraph, and "released" the same studies on an earlier commit, whose power stands beside
+it. Set LOKY_MAX_CPU_COUNT to use fewer processes.
+"""
+
+import os
+import pickle
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from designed_studies import CELLS, MARGINAL, Cell, is_changed
+from harness import RESULTS, Row, main
+from joblib import Parallel, delayed
+
+from lpgraph.workflows._compare import explain, prepare, separation
+
+RUNS = 200  # a rate of 0.05 then has a standard error of 0.015
+AUC_RUNS = 100  # the first so many of them, since an AUC costs as much as three explanations
+RELEASE = "c8f6d69"  # the last commit that adjusted the explanation by taking residuals
+
+# Each limit on a rate is its nominal value and about three standard errors, in a cell or over all.
+MOST_FALSE, MOST_FALSE_ON_AVERAGE = 0.10, 0.06
+LEAST_COVERAGE = 0.90
+MOST_ABOVE_CHANCE = 0.08
+LARGEST_AUC_ERROR = 0.05  # leaves room for what a classifier loses by learning from 150 rows
+MOST_REFUSED = 0.05  # every design has overlap, so refusing is no way to avoid false claims
+
+COVERAGES = [f"coverage {what}" for what in (*MARGINAL, "missingness", "of the change")]
+
+
+def _claims(cell: Cell, table: pd.DataFrame, features: pd.DataFrame) -> Row:
+    """Whether one run names a false kind, a false feature, and the kind that was changed."""
+    kinds = set(table.index[table["significant"]])
+    named = features[features["significant"]]
+    claims = zip(named.index.get_level_values("feature"), named["kind"], strict=True)
+    return {
+        "false kind": bool(kinds - cell.true_kinds),
+        "false feature": any(not is_changed(f) or k not in cell.true_kinds for f, k in claims),
+        "power": np.nan if cell.change == "nothing" else cell.change in kinds,
+        "false kinds": kinds - cell.true_kinds,
+    }
+
+
+def _intervals(cell: Cell, features: pd.DataFrame) -> Iterator[tuple[str, bool]]:
+    """Whether each interval holds its truth, where that is known. One without limits does not."""
+    last, names = cell.design.k - 1, features.index.get_level_values("feature")
+    columns = (features[name] for name in ("kind", "low", "high", "highest", "lowest"))
+    for feature, kind, low, high, highest, lowest in zip(names, *columns, strict=True):
+        truth = cell.truth(feature, kind)
+        real = is_changed(feature) and kind == cell.change
+        if cell.design.k > 2:
+            # The ends are picked by the data, so only real differences count.
+            if not real or last not in (highest, lowest):
+                continue
+            if lowest == last:
+                truth = 1 / truth if kind == "scale" else -truth
+        if not np.isnan(truth):
+            yield f"coverage {kind}", low <= truth <= high
+            if real:  # apart as well, since the unchanged columns outnumber these
+                yield "coverage of the change", low <= truth <= high
+
+
+def _run(cell: Cell, seed: int, with_auc: bool) -> tuple[Row, list[tuple[str, bool]]]:
+    """One study, explained as if the overall test had rejected. That test only withholds claims."""
+    sample = prepare(**cell.draw(seed), gaps=True)
+    found = explain(sample, 0.0, sample.levels, seed)
+    row = _claims(cell, found.table, found.features)
+    if with_auc and (cell.change == "nothing" or cell.has_best_auc):
+        auc = separation(sample, None, seed)[0]
+        row["mean AUC"] = auc["estimate"]
+        if cell.change == "nothing":
+            row["AUC above chance"] = auc["low"] > 0.5
+    return row, list(_intervals(cell, found.features))
+
+
+def _missed(row: Row) -> list[str]:
+    """The targets that a cell misses. A figure that it does not have is NaN, and misses none."""
+    misses = {
+        "refused": row["refused"] > MOST_REFUSED * row["runs"],
+        "false kind": row["false kind"] > MOST_FALSE,
+        "false feature": row["false feature"] > MOST_FALSE,
+        **{name: row[name] < LEAST_COVERAGE for name in COVERAGES},
+        "AUC above chance": row["AUC above chance"] > MOST_ABOVE_CHANCE,
+        "AUC less best": abs(row["AUC less best"]) > LARGEST_AUC_ERROR,
+    }
+    return [name for name, missed in misses.items() if missed]
+
+
+def measure(cell: Cell, runs: int = RUNS, first_seed: int = 0, auc_runs: int = AUC_RUNS) -> Row:
+    """The figures of one cell. The rates are among the runs that were not refused."""
+    results, intervals = [], []
+    for seed in range(first_seed, first_seed + runs):
+        try:
+            result, covered = _run(cell, seed, seed - first_seed < auc_runs)
+        except ValueError as error:
+            if "overlap" not in repr(error).lower():
+                error.add_note(f"In the cell {cell.name!r}, with seed {seed}.")
+                raise
+        else:
+            results.append(result)
+            intervals += covered
+    rates = ["false kind", "false feature", "power", "AUC above chance", "mean AUC"]
+    table = pd.DataFrame(results, columns=[*rates, "false kinds"])
+    false_kinds = pd.Series([kind for kinds in table["false kinds"] for kind in sorted(kinds)])
+    coverage = pd.DataFrame(intervals, columns=["what", "covered"]).groupby("what")["covered"]
+    best = cell.best_auc() if cell.has_best_auc else np.nan
+    row = {
+        "design": cell.design.name,
+        "columns": cell.columns.name,
+        "differs": cell.change,
+        "groups": cell.design.k,
+        "also true": ", ".join(sorted(cell.true_kinds - {cell.change})),
+        "runs": runs,
+        "AUC runs": table["mean AUC"].count(),
+        "refused": runs - len(results),
+        **table[rates].astype(float).mean(),
+        "best AUC": best,
+        "AUC less best": table["mean AUC"].astype(float).mean() - best,
+        **coverage.mean().reindex(COVERAGES),
+        "commonest false kind": ", ".join(false_kinds.mode()),
+    }
+    return row | {"missed": ", ".join(_missed(row)), "met": not _missed(row)}
+
+
+def measure_all() -> list[Row]:
+    """A row for each cell, and a last one with their averages."""
+    rows = Parallel(-1)(delayed(measure)(cell) for cell in CELLS)
+    table = pd.DataFrame(rows)
+    means = table[["false kind", "false feature", "power", "AUC above chance", *COVERAGES]].mean()
+    missed = [key for key in ("false kind", "false feature") if means[key] > MOST_FALSE_ON_AVERAGE]
+    average = {"design": "average", **table[["runs", "refused"]].sum(), **means}
+    return [*rows, average | {"missed": ", ".join(missed), "met": not missed}]
+
+
+def released() -> list[Row]:
+    """The same cells and seeds, in a process that imports lpgraph as it was at `RELEASE`."""
+    here = Path(__file__).resolve().parent
+    archive = subprocess.check_output(["git", "archive", RELEASE, "lpgraph"], cwd=here.parent)
+    program = (
+        "import os, pickle, sys, designs, lpgraph\n"
+        "assert os.path.samefile(lpgraph.__path__[0], 'lpgraph'), lpgraph.__path__\n"
+        "pickle.dump(designs.measure_all(), sys.stdout.buffer)"
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+        environment = os.environ | {"PYTHONPATH": os.pathsep.join([folder, str(here)])}
+        command = [sys.executable, "-c", program]
+        return pickle.loads(subprocess.check_output(command, cwd=folder, env=environment))
+
+
+def current() -> list[Row]:
+    """The installed lpgraph, beside the power that the section "released" recorded."""
+    keys = ["design", "columns", "differs", "groups"]
+    recorded = pd.read_csv(RESULTS / "designs.csv").query("section == 'released'")
+    before = recorded[[*keys, "power"]].rename(columns={"power": "released power"})
+    return pd.DataFrame(measure_all()).merge(before, how="left", on=keys).to_dict("records")
+
+
+if __name__ == "__main__":
+    main("designs", {"released": released, "current": current})

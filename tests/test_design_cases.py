@@ -1,0 +1,308 @@
+"""What is printed beside the p-value is true under blocks and covariates."""
+
+import json
+from itertools import permutations, product
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import lpgraph as lp
+
+QUICK = {"n_resamples": 99, "rng": 0}
+UNTESTED = {"n_resamples": 1, "rng": 0}  # for sizes, which need no relabellings
+RISK = 1e-3  # the chance that one bound below fails a correct method
+
+
+def most(trials, rate=0.05):
+    """The largest count of errors that is compatible with this rate."""
+    return stats.binom.isf(RISK, trials, rate)
+
+
+def misses(low, high, truth):
+    """How many intervals leave out the truth. One that is NaN does."""
+    return int((~((low <= truth) & (truth <= high))).sum())
+
+
+def assert_mean(values, truth, bias=0.0):
+    """The mean of independent estimates is the truth, within `bias` and its sampling error."""
+    margin = stats.t.isf(RISK / 2, len(values) - 1) * stats.sem(values)
+    assert np.mean(values) == pytest.approx(truth, abs=bias + margin)
+
+
+# The AUC, where the groups are alike given the design
+
+
+def noise_at_sites(rng):
+    """The site sets the share of the second group, and how common each 0/1 column is."""
+    site = np.arange(300) % 3
+    groups = rng.random(300) < np.array([0.2, 0.5, 0.8])[site]
+    X = rng.random((300, 8)) < np.array([0.1, 0.4, 0.7])[site, None]
+    return X, groups, {"covariates": pd.Series(site).map("site {}".format)}
+
+
+# Applicants to Berkeley's six largest departments in 1973: men admitted and rejected, then women.
+# Bickel, Hammel and O'Connell (1975). Sex bias in graduate admissions: data from Berkeley. Science.
+ADMISSIONS = {
+    "A": (512, 313, 89, 19),
+    "B": (353, 207, 17, 8),
+    "C": (120, 205, 202, 391),
+    "D": (138, 279, 131, 244),
+    "E": (53, 138, 94, 299),
+    "F": (22, 351, 24, 317),
+}
+
+
+def shuffled_admissions(rng):
+    """One row for each applicant, with gender shuffled inside the departments."""
+    cells = product(ADMISSIONS, ["man", "woman"], [True, False])
+    frame = pd.DataFrame(cells, columns=["department", "gender", "admitted"])
+    frame = frame.loc[frame.index.repeat(np.ravel(list(ADMISSIONS.values())))]
+    frame = frame.reset_index(drop=True)
+    frame["gender"] = frame.groupby("department")["gender"].transform(
+        lambda own: rng.permutation(own.to_numpy())
+    )
+    return frame, "gender", {"covariates": "department"}
+
+
+def few_wide_pairs(rng):
+    pair, after = np.divmod(np.arange(20), 2)
+    return rng.normal(size=(10, 50))[pair] + rng.normal(size=(20, 50)), after, {"blocks": pair}
+
+
+def pairs_and_singles(rng):
+    """40 pairs, and 40 rows of the first group without a partner."""
+    pair = np.r_[np.arange(80) // 2, np.arange(40, 80)]
+    after = np.r_[np.arange(80) % 2, np.zeros(40, dtype=int)]
+    return rng.normal(size=(80, 5))[pair] + rng.normal(size=(120, 5)), after, {"blocks": pair}
+
+
+@pytest.mark.parametrize(
+    ("draw", "runs"),
+    [(noise_at_sites, 12), (shuffled_admissions, 6), (few_wide_pairs, 30), (pairs_and_singles, 20)],
+)
+def test_separation_is_chance_where_only_the_design_differs(draw, runs, rng):
+    found = []
+    for _ in range(runs):
+        X, groups, design = draw(rng)
+        found.append(lp.compare(X, groups, **design, **UNTESTED).separation)
+    found = pd.DataFrame(found)
+    assert_mean(found["estimate"], 0.5, bias=0.05)
+    assert (~(found["low"] <= 0.5)).sum() <= most(runs)
+
+
+def test_rows_do_not_read_their_group_from_the_department(rng):
+    typicality = []
+    for _ in range(5):
+        X, groups, design = shuffled_admissions(rng)
+        rows = lp.compare(X, groups, **design, **UNTESTED).rows
+        typicality.append(np.mean(rows["typicality"].to_numpy()))
+    assert_mean(typicality, 0.5, bias=0.05)
+
+
+def test_a_confounder_does_not_hide_a_large_shift(rng):
+    found, overlaps = [], []
+    for _ in range(8):
+        groups = np.arange(400) % 2
+        age = rng.normal(size=400) + 2.4 * groups
+        X = rng.normal(size=(400, 3)) + np.outer(groups, [3, 0, 0])
+        result = lp.compare(X, groups, covariates=age, **UNTESTED)
+        found.append(result.separation["estimate"])
+        overlaps.append(result.overlap)
+    assert np.mean(overlaps) < 0.25
+    assert_mean(found, stats.norm.cdf(3 / np.sqrt(2)), bias=0.05)
+
+
+# Spreads, links and kinds
+
+
+@pytest.mark.parametrize(
+    ("blocks", "treated"),
+    [
+        (np.arange(180) // 3, np.arange(180) % 3 == 0),
+        (np.r_[np.arange(120) // 2, 0], np.arange(121) % 2 == 1),
+    ],
+    ids=["1:2 matched sets", "60 pairs and one extra row"],
+)
+def test_a_ratio_of_spreads_survives_small_blocks(blocks, treated, rng):
+    """A spread is that of the values, so the sets' own levels are stretched with the rest."""
+    X = 0.5 * rng.normal(size=(60, 100))[blocks] + rng.normal(size=(len(blocks), 100))
+    X[treated] *= 3
+    ratios = lp.compare(X, treated, blocks=blocks, **QUICK).features.xs(2, level="order")
+    assert len(ratios) == 100
+    assert_mean(np.log(ratios["estimate"]), np.log(3))
+    assert misses(ratios["low"], ratios["high"], 3) <= most(100)
+
+
+def test_columns_that_only_share_a_site_are_not_dependent(rng):
+    runs, kinds, links = 20, 0, 0
+    for _ in range(runs):
+        site = np.arange(400) % 2
+        groups = rng.random(400) < np.array([0.2, 0.8])[site]
+        X = 1.0 * (rng.random((400, 8)) < np.array([0.1, 0.9])[site, None])
+        X[rng.random((400, 8)) < np.array([0.1, 0.5])[site, None]] = np.nan
+        X = np.c_[X, rng.normal(size=400) + 1.5 * groups]
+        sites = pd.Series(site).map("site {}".format)
+        result = lp.compare(X, groups, covariates=sites, nan_policy="keep", **QUICK)
+        assert result.table.loc["location", "significant"]
+        kinds += result.table.loc["dependence", "significant"]
+        links += result.links["significant"].any()
+    assert max(kinds, links) <= most(runs)
+
+
+def test_a_shift_between_few_donors_is_location(rng):
+    donor, runs, local, location = np.arange(240) // 20, 20, 0, 0
+    for _ in range(runs):
+        X = 0.5 * rng.normal(size=(12, 10))[donor] + rng.normal(size=(240, 10))
+        X[donor >= 6, 0] += 2.5
+        result = lp.compare(X, donor >= 6, blocks=donor, n_resamples=199, rng=0)
+        local += result.leading == "local" or result.table.loc["local", "significant"]
+        location += result.leading == "location"
+    assert local <= most(runs)
+    assert location > runs / 2
+
+
+# The explanation cannot lose the p-value
+
+
+def test_many_pairs_with_covariates_give_a_result(rng):
+    pair, after = np.divmod(np.arange(12_000), 2)
+    X, covariates = rng.normal(size=(12_000, 3)), rng.normal(size=(12_000, 4))
+    result = lp.compare(X, after, blocks=pair, covariates=covariates, n_resamples=19, rng=0)
+    assert 0 < result.pvalue <= 1
+    assert result.features["pvalue"].between(0, 1).all()
+    assert "could not be worked out" not in str(result)
+
+
+def test_a_williams_square_prints(rng):
+    """Six subjects take three treatments, one in each possible order."""
+    subject, period = np.divmod(np.arange(18), 3)
+    treatment = np.ravel(list(permutations(range(3))))
+    X = rng.normal(size=(6, 3))[subject] + rng.normal(size=(18, 3)) + 10 * treatment[:, None]
+    result = lp.compare(X, treatment, blocks=[subject, period], n_resamples=999, rng=0)
+    assert result.summary in str(result)
+    assert result.leading == "location" and len(result.pairs) == 3
+    assert "could not be worked out" not in str(result)
+    json.dumps(result.to_dict(), allow_nan=False)
+
+
+# Pairs of groups
+
+
+def ages_in_a_chain(rng):
+    """B overlaps both A and C in age, and those two do not meet."""
+    age = np.r_[rng.uniform(20, 48, 50), rng.uniform(20, 80, 50), rng.uniform(52, 80, 50)]
+    codes = np.repeat([0, 1, 2], 50)
+    X = rng.normal(size=(150, 3)) + 4 * codes[:, None]
+    return X, np.array(list("ABC"))[codes], {"covariates": pd.Series(age, name="age")}
+
+
+def blocks_in_a_chain(rng):
+    """Ten blocks hold A and B, and ten hold B and C. Only the blocks set C apart from B."""
+    block = np.arange(80) // 4
+    groups = np.array(list("AABB" * 10 + "BBCC" * 10))
+    X = rng.normal(size=(80, 3)) + 4 * (groups == "A")[:, None] + 20 * (block >= 10)[:, None]
+    return X, groups, {"blocks": block}
+
+
+def assert_only_a_against_c_is_untested(pairs):
+    pvalues = pairs[["pvalue", "adjusted_pvalue"]]
+    assert pvalues.loc[("A", "C")].isna().all()
+    assert pvalues.drop(index=[("A", "C")]).notna().all(axis=None)
+    assert pairs["significant"].dtype == bool
+    assert pairs.loc[("A", "B"), "significant"] and not pairs.loc[("A", "C"), "significant"]
+    assert len(pairs.attrs["notes"])
+
+
+@pytest.mark.parametrize("draw", [ages_in_a_chain, blocks_in_a_chain])
+def test_compare_says_which_pair_cannot_be_tested(draw, rng):
+    X, groups, design = draw(rng)
+    result = lp.compare(X, groups, **design, n_resamples=199, rng=0)
+    assert_only_a_against_c_is_untested(result.pairs)
+    assert "could not be tested" in result.summary
+    json.dumps(result.to_dict(), allow_nan=False)
+
+
+@pytest.mark.filterwarnings("ignore:.*cannot be compared:UserWarning")
+def test_pairs_on_distances_keep_the_studys_design(rng):
+    X, groups, design = blocks_in_a_chain(rng)
+    result = lp.energy_test(X, groups, **design, n_resamples=199, rng=0)
+    assert_only_a_against_c_is_untested(result.pairs)
+
+
+@pytest.mark.parametrize("test", ["compare", "energy"])
+def test_a_group_that_shares_no_block_with_the_control_is_untested(test, rng):
+    X, groups, design = blocks_in_a_chain(rng)
+    result = lp.compare_to_control(X, groups, "A", test=test, **design, n_resamples=199, rng=0)
+    assert result.untested == ["C"] and np.isnan(result.table.loc["C", "pvalue"])
+    assert result.table["significant"].to_dict() == {"B": True, "C": False}
+
+
+def test_pairs_get_the_relabellings_that_holms_rule_needs(rng):
+    groups = np.repeat(np.arange(6), 15)
+    X = rng.normal(size=(90, 2)) + 10 * groups[:, None]
+    result = lp.compare(X, groups, n_resamples=199, rng=0)  # 15 pairs need p <= 1 / 300
+    assert result.pairs["significant"].all()
+    assert "no single pair differs" not in result.summary
+
+
+def test_the_summary_says_when_no_pair_could_have_differed(rng):
+    groups = np.repeat(np.arange(6), 4)  # 4 + 4 rows give no p below 1 / 35
+    X = rng.normal(size=(24, 2)) + 10 * groups[:, None]
+    result = lp.compare(X, groups, n_resamples=199, rng=0)
+    assert result.pvalue <= 0.05 and not result.pairs["significant"].any()
+    assert "could not have" in result.summary
+
+
+# Balance
+
+
+def unequal_clusters(rng, d):
+    cluster = np.repeat(np.arange(20), np.repeat([2, 3, 4, 5, 6, 8, 10, 15, 30, 60], 2))
+    X = rng.normal(size=(20, d))[cluster] + rng.normal(size=(len(cluster), d))
+    return X, cluster % 2, cluster
+
+
+def propensity_strata(rng, d):
+    """Five strata of 80 rows, in which from 5% to 95% are treated."""
+    stratum, place = np.divmod(np.arange(400), 80)
+    X = rng.normal(size=(400, d)) + 0.5 * stratum[:, None]
+    return X, place < np.array([4, 16, 40, 64, 76])[stratum], stratum
+
+
+@pytest.mark.parametrize("draw", [unequal_clusters, propensity_strata])
+def test_intervals_of_balance_cover(draw, rng):
+    X, arms, blocks = draw(rng, 600)
+    table = lp.balance(X, arms, blocks=blocks, **UNTESTED).table
+    assert misses(table["smd_low"], table["smd_high"], 0) <= most(600)
+
+
+# Missing values in the design
+
+
+@pytest.mark.parametrize("test", [lp.compare, lp.glp_test])
+@pytest.mark.parametrize("column", ["age", "site", "arm"])
+def test_keep_leaves_out_only_the_rows_without_a_design(column, test, rng):
+    frame = pd.DataFrame(rng.normal(size=(200, 20))).mask(rng.random((200, 20)) < 0.1)
+    frame = frame.assign(age=rng.normal(50, 10, 200), site=np.arange(200) // 50 * 1.0)
+    frame["arm"] = np.tile(["a", "b"], 100)
+    frame.loc[[7, 120], column] = np.nan
+    options = {"blocks": "site", "covariates": "age", "nan_policy": "keep", **QUICK}
+    result, by_hand = (test(rows, "arm", **options) for rows in (frame, frame.drop([7, 120])))
+    assert result.n_omitted == 2 and result.group_sizes.sum() == 198
+    assert any("left out" in note for note in set(result.notes) - set(by_hand.notes))
+    assert (result.statistic, result.pvalue) == pytest.approx((by_hand.statistic, by_hand.pvalue))
+
+
+# Repeated eigenvalues
+
+
+def test_glp_finds_every_copy_of_a_repeated_eigenvalue(rng):
+    X = np.array(list(product(range(3), repeat=5)))
+    result = lp.glp_test(X, rng.permutation(243) % 4, orders=1, **QUICK)
+    kernel = lp.lp_kernel(X, orders=1)
+    root = np.sqrt(kernel.sum(axis=1))
+    dense = np.linalg.eigvalsh(kernel / np.outer(root, root))[::-1][1:4]  # the first is trivial
+    assert dense == pytest.approx(np.full(3, dense[0]))
+    assert result.eigenvalues == pytest.approx(dense)
