@@ -19,17 +19,16 @@ import published
 import lpgraph as lp
 from lpgraph.core._distances import Rows
 from lpgraph.design._permutations import Resampling, permute
-from lpgraph.samples._samples import prepare
-from lpgraph.omnibus._scoring import Yardstick, joined
 from lpgraph.omnibus._kernels import energy, kernel, products
 from lpgraph.omnibus._neighbours import graph, popularity, sparseness
 from lpgraph.omnibus._order import canonical
 from lpgraph.omnibus._panel import View, setting
 from lpgraph.omnibus._rows import agreement, logged, misfit, squares
 from lpgraph.omnibus._scales import Columns, Lazy, lengths
-from lpgraph.omnibus._scoring import Peak, Total, Within
+from lpgraph.omnibus._scoring import Peak, Total, Within, Yardstick, joined
 from lpgraph.omnibus._table import Space, Table
 from lpgraph.omnibus._verdict import Scores, represented
+from lpgraph.samples._samples import prepare
 from lpgraph.simulate import Scenario
 
 Array = np.ndarray

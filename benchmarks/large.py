@@ -9,13 +9,13 @@ from power import overall
 
 import lpgraph as lp
 from lpgraph.design._permutations import Resampling, permute
-from lpgraph.samples._samples import prepare
-from lpgraph.omnibus._scoring import Yardstick, joined
 from lpgraph.omnibus._limit import Limit
 from lpgraph.omnibus._order import canonical
 from lpgraph.omnibus._panel import POWER, panel, weights
+from lpgraph.omnibus._scoring import Yardstick, joined
 from lpgraph.omnibus._table import Table
 from lpgraph.omnibus._verdict import Scores, represented
+from lpgraph.samples._samples import prepare
 
 Array = np.ndarray
 LABELLINGS = 5000

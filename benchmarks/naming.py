@@ -11,11 +11,11 @@ from joblib import Parallel, delayed
 from numpy.random import Generator
 from scipy import special
 
-from lpgraph.samples._metrics import prepare_distances
-from lpgraph.samples._samples import prepare
 from lpgraph.core._tables import Floats
 from lpgraph.explain._features import Explanation, explain
 from lpgraph.explain._separation import separation as separation_of
+from lpgraph.samples._metrics import prepare_distances
+from lpgraph.samples._samples import prepare
 from lpgraph.simulate import Scenario, scenario
 
 RUNS = 400

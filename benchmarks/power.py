@@ -23,9 +23,9 @@ from joblib import Parallel, delayed
 
 import lpgraph as lp
 from lpgraph.design._permutations import Resampling
-from lpgraph.samples._samples import prepare
 from lpgraph.omnibus._order import canonical
 from lpgraph.omnibus._verdict import Omnibus, Verdict
+from lpgraph.samples._samples import prepare
 from lpgraph.simulate import Scenario
 
 PEERS = {

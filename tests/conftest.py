@@ -52,6 +52,13 @@ def loopback_only(monkeypatch):
 
 
 @pytest.fixture(autouse=True)
+def failures_are_raised(request, monkeypatch):
+    """A part of an explanation that fails only leaves a note, which would hide a fault here."""
+    if "guarded" not in request.keywords:
+        monkeypatch.setattr("lpgraph.samples._results._CAUGHT", ())
+
+
+@pytest.fixture(autouse=True)
 def close_figures():
     yield
     import matplotlib.pyplot as plt

@@ -11,10 +11,10 @@ from registry import RANDOM_TIES, TESTS
 from scipy import stats
 
 import lpgraph as lp
-from lpgraph.samples._metrics import prepare_distances
 from lpgraph.design._permutations import Resampling, permute
-from lpgraph.samples._samples import prepare
 from lpgraph.lp._basis import lp_scores
+from lpgraph.samples._metrics import prepare_distances
+from lpgraph.samples._samples import prepare
 
 QUICK = {"n_resamples": 39, "rng": 0}
 every = pytest.mark.parametrize("run", [partial(t, **QUICK) for t in TESTS.values()], ids=TESTS)

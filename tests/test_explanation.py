@@ -12,9 +12,8 @@ from scipy import stats
 from scipy.spatial.distance import cdist
 
 import lpgraph as lp
+from lpgraph.explain._features import explain, link_table
 from lpgraph.samples._samples import prepare
-from lpgraph.explain._features import explain
-from lpgraph.explain._features import link_table
 
 QUICK = {"n_resamples": 99, "rng": 0}
 SIZES = ["estimate", "low", "high"]

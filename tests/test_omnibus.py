@@ -9,12 +9,12 @@ from hypothesis import strategies as st
 from scipy import stats
 from scipy.spatial.distance import cdist
 
-from lpgraph.samples._metrics import prepare_distances
 from lpgraph.design._permutations import Resampling
-from lpgraph.samples._samples import NoVariationError, prepare
 from lpgraph.omnibus._order import canonical
 from lpgraph.omnibus._panel import DISTANCE_VIEWS, VIEWS
 from lpgraph.omnibus._verdict import Omnibus, judge
+from lpgraph.samples._metrics import prepare_distances
+from lpgraph.samples._samples import NoVariationError, prepare
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 

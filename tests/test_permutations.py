@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from lpgraph.design._blocks import design
 from lpgraph.core._options import Stream, stream
+from lpgraph.design._blocks import design
 from lpgraph.design._permutations import Resampling, _draw, permute, tracked
 
 
@@ -55,7 +55,9 @@ def test_tied_keys_keep_the_group_sizes():
 
 def test_draws_within_blocks_are_uniform():
     plan = design(np.array([0, 1, 0, 1, 1, 2]), np.array([[0], [1], [1], [0], [1], [0]]))
-    draws = plan.by_row(_draw(plan, 20_000, stream(0, Stream.RELABELLINGS), stream(0, Stream.TIED_KEYS)))
+    draws = plan.by_row(
+        _draw(plan, 20_000, stream(0, Stream.RELABELLINGS), stream(0, Stream.TIED_KEYS))
+    )
     counts = np.unique(draws, axis=0, return_counts=True)[1]
     assert len(counts) == 6 * 3 and stats.chisquare(counts).pvalue > 1e-3
 

@@ -19,8 +19,8 @@ from scipy.spatial.distance import cdist, pdist, squareform
 from skbio import DistanceMatrix
 
 import lpgraph as lp
-from lpgraph.samples._metrics import distances_of
 from lpgraph.ksample import KSample
+from lpgraph.samples._metrics import distances_of
 
 QUICK = {"n_resamples": 39, "rng": 0}
 

@@ -55,19 +55,23 @@ def plot(result: Any, *args: Any, **options: Any) -> Any:
     """Draw `result` with the function that is registered for its type."""
     raise TypeError(f"There is no plot for a {type(result).__name__}.")
 
-# %% ../../nbs/display/charts.ipynb #1e8f74c0
+# %% ../../nbs/display/charts.ipynb #f987746e
 _MOST_POINTS = 3000  # more only paint over each other, and swell the report
 
 
-def scatter_groups(ax: Axes, points: Floats, groups: pd.Series) -> None:
-    """Scatter two coordinates, or one coordinate with a line for each group."""
+def scatter_groups(
+    ax: Axes, points: Floats, groups: pd.Series, weights: Floats | None = None
+) -> None:
+    """Scatter two coordinates, or one with a line for each group. Areas follow any `weights`."""
     codes, names = groups.cat.codes.to_numpy(), [text(name) for name in groups.cat.categories]
     shown, handles = thinned(codes, _MOST_POINTS), []
     for group in range(len(names)):
-        mine = points[shown[codes[shown] == group]]
+        rows = shown[codes[shown] == group]
+        # A row without weight is still a visible dot.
+        mine, area = points[rows], 16 if weights is None else np.maximum(16 * weights[rows], 2)
         across = mine[:, 1] if points.shape[1] > 1 else group + np.linspace(-0.25, 0.25, len(mine))
         style: dict[str, Any] = {"color": colour(group), "marker": MARKERS[group % len(MARKERS)]}
-        handles.append(ax.scatter(mine[:, 0], across, s=16, alpha=0.75, lw=0, zorder=2, **style))
+        handles.append(ax.scatter(mine[:, 0], across, s=area, alpha=0.75, lw=0, zorder=2, **style))
     if points.shape[1] > 1:
         ax.legend(handles, names, fontsize="small", ncols=1 + len(names) // 9)
     else:

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['draw_intervals', 'plot_comparison']
 
-# %% ../../nbs/display/compare.ipynb #fbf8c88c
+# %% ../../nbs/display/compare.ipynb #a557d4d2
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -15,24 +15,26 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 
+from ..core._multiplicity import ALPHA
 from ..core._tables import Floats
 from ._charts import COLOURS, GREY, axes, colour, plot, scatter_groups, text, thinned
 from ..effects._margins import MARGINAL
-from ..explain._geometry import coordinates
+from ..effects._weighted import kish_scaled
+from ..explain._geometry import signed_points
 from ..explain._summary import rounded
 from ..lp._chart import feature_maps
 from ..lp._spectral import embed
 from ..samples._results import number
 from ..workflows._compare import CompareResult
 
-# %% ../../nbs/display/compare.ipynb #19038a81
+# %% ../../nbs/display/compare.ipynb #1b953aac
 def draw_intervals(ax: Axes, table: pd.DataFrame, names: list[str], nothing: float) -> None:
     """A point and a bar for each row of `table`, and a line where there is no difference."""
     for place, (_, row) in enumerate(table.iterrows()):
         shade = COLOURS[1] if row["significant"] else GREY
-        reach = np.abs([[row["estimate"] - row["low"]], [row["high"] - row["estimate"]]])
+        arms = np.abs([[row["estimate"] - row["low"]], [row["high"] - row["estimate"]]])
         face = shade if row["significant"] else "white"
-        ax.errorbar(row["estimate"], place, xerr=reach, fmt="o", ms=5, color=shade, mfc=face)
+        ax.errorbar(row["estimate"], place, xerr=arms, fmt="o", ms=5, color=shade, mfc=face)
     ax.axvline(nothing, color="black", lw=0.8)
     ax.set_yticks(range(len(table)), names, fontsize="small")
     ax.set_ylim(len(table) - 0.4, -0.6)
@@ -81,16 +83,19 @@ def _plot_kind(ax: Axes, result: CompareResult, kind: str) -> None:
     ax.set_xlabel(f"{_AXES[kind] if sized else 'effect'},\n{pair[0]} against {pair[1]}")
     ax.set_title(kind.capitalize(), fontweight="bold" if kind == result.leading else "normal")
 
-# %% ../../nbs/display/compare.ipynb #5f6faa90
-def _plot_feature(ax: Axes, values: Floats, groups: pd.Series) -> None:
+# %% ../../nbs/display/compare.ipynb #c07b7fa5
+_MOST_STEPS = 500  # of a curve; more cannot be seen
+
+
+def _plot_feature(ax: Axes, values: Floats, groups: pd.Series, weights: Floats) -> None:
     seen = ~np.isnan(values)
     for code in range(len(groups.cat.categories)):
-        own = np.sort(values[seen & (groups.cat.codes.to_numpy() == code)])
-        own = own[np.linspace(0, len(own) - 1, min(len(own), 500)).astype(int)]
+        own = np.flatnonzero(seen & (weights > 0) & (groups.cat.codes.to_numpy() == code))
+        own = own[np.argsort(values[own])]
+        steps = np.linspace(0, len(own) - 1, min(len(own), _MOST_STEPS)).astype(int)
+        x, y = values[own][steps], np.cumsum(weights[own])[steps] / weights[own].sum()
         style: dict[str, Any] = {"color": colour(code), "ls": ["-", "--", "-.", ":"][code % 4]}
-        ax.step(
-            np.r_[own[:1], own], np.linspace(0, 1, len(own) + bool(len(own))), where="post", **style
-        )
+        ax.step(np.r_[x[:1], x], np.r_[0 * y[:1], y], where="post", **style)
     low, high = np.quantile(values[seen], [0.02, 0.98])
     if np.ptp(values[seen]) > 4 * (high - low) > 0:  # outliers would squeeze the rest
         ax.set_xlim(low - 0.2 * (high - low), high + 0.2 * (high - low))
@@ -102,7 +107,7 @@ def _plot_rows(ax: Axes, result: CompareResult, groups: pd.Series) -> None:
     wanted = MARGINAL.index(result.leading) + 1 if result.leading in MARGINAL else 1
     if result._distances is not None:
         points, title = (
-            coordinates(result._distances.subset(shown))[0][:, :2],
+            signed_points(result._distances.subset(shown))[0][:, :2],
             "Principal coordinates",
         )
     elif maps := feature_maps(result._sample.X[shown], sorted({1, wanted})):
@@ -111,16 +116,17 @@ def _plot_rows(ax: Axes, result: CompareResult, groups: pd.Series) -> None:
     else:
         ax.set_axis_off()
         return
-    scatter_groups(ax, points, groups.iloc[shown])
+    weights = kish_scaled(result._sample.design.weights, result._sample.codes.astype(np.intp))
+    scatter_groups(ax, points, groups.iloc[shown], weights[shown])
     second = "coordinate 2" if points.shape[1] > 1 else "group"
     ax.set(title=title, xlabel="coordinate 1", ylabel=second)
 
-# %% ../../nbs/display/compare.ipynb #f8694499
+# %% ../../nbs/display/compare.ipynb #eb4c199c
 def _plot_separation(ax: Axes, result: CompareResult) -> None:
-    table = result.separation.to_frame().T.assign(significant=result.leading is not None)
+    table = result.separation.to_frame().T.assign(significant=result.pvalue <= ALPHA)
     draw_intervals(ax, table, ["separation"], 0.5)
     found = ", ".join(result.table.index[result.table["significant"]]) or "no one kind"
-    verdict = f"differences in {found}" if result.leading else "no difference detected"
+    verdict = f"differences in {found}" if result.pvalue <= ALPHA else "no difference detected"
     ax.set_title(f"p = {number(result.pvalue)}: {verdict}")
     ax.set(xlim=(min(0.45, result.separation["low"] - 0.02), 1.02))
     ax.set_xlabel("AUC on held-out rows (0.5 is chance; all bars are 95% intervals)")
@@ -129,10 +135,9 @@ def _plot_separation(ax: Axes, result: CompareResult) -> None:
 def _kinds_shown(result: CompareResult) -> list[str]:
     flagged = result.table[result.table["significant"]].sort_values("statistic", ascending=False)
     features, links = result.features, result._few_links()
-    drawable = [
-        *features["kind"].unique(),
-        *["dependence"] * (links is not None and len(links) > 0),
-    ]
+    drawable = list(features["kind"].unique())
+    if links is not None and len(links):
+        drawable.append("dependence")
     wanted = [
         result.leading,
         *flagged.index,
@@ -148,7 +153,7 @@ def plot_comparison(result: CompareResult) -> Figure:
     groups = sample.labels.cat.set_categories(result.group_sizes.index)
     columns = result._feature_columns()[(result.features["kind"] != "missingness").to_numpy()]
     columns = pd.unique(columns)[:2]
-    heights = [1.1, *[3.1] * bool(kinds), 3.1]
+    heights = [1.1, 3.1, 3.1] if kinds else [1.1, 3.1]
     figure = plt.figure(figsize=(10 if kinds else 7, sum(heights)), layout="constrained")
     cells = figure.add_gridspec(len(heights), 1, height_ratios=heights)
     strip, *bands = (figure.add_subfigure(cells[row]) for row in range(len(heights)))
@@ -156,10 +161,13 @@ def plot_comparison(result: CompareResult) -> Figure:
     for place, kind in enumerate(kinds, 1):
         _plot_kind(axes(bands[0].add_subplot(1, len(kinds), place)), result, kind)
     _plot_rows(axes(bands[-1].add_subplot(1, 1 + len(columns), 1)), result, groups)
+    share = "share of the group" if sample.design.free else "weighted share"
     for place, column in enumerate(columns, 2):
         ax = axes(bands[-1].add_subplot(1, 1 + len(columns), place))
-        _plot_feature(ax, sample.X[:, column] + sample.offset[column], groups)
-        ax.set(xlabel=text(sample.features[column]), ylabel="share of the group at or below")
+        _plot_feature(
+            ax, sample.X[:, column] + sample.offset[column], groups, sample.design.weights
+        )
+        ax.set(xlabel=text(sample.features[column]), ylabel=f"{share} at or below")
         if place == 2 and sample.k <= 10:
             ax.legend(
                 ax.lines, [text(name, 16) for name in groups.cat.categories], fontsize="small"

@@ -4,42 +4,51 @@
 
 # %% auto #0
 __all__ = ['SHRINK', 'DIRECTIONS', 'MOST_ROWS', 'SKEWED', 'MOST_SCREENED', 'OwnRanks', 'link_contrast', 'promising_pairs',
-           'tested_links', 'dependence_evidence']
+           'tested_links', 'dependence_test']
 
-# %% ../../nbs/explain/dependence.ipynb #908568a2
+# %% ../../nbs/explain/dependence.ipynb #a3124912
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
+from ..core._axes import Axes
 from ..core._options import Stream, stream
 from ..core._tables import Bools, Floats, Ints
-from ..effects._contrasts import Contrast, evidence
+from ..effects._contrasts import Contrast, cautious_test
 from ..effects._margins import SMALLEST, Margins, finding
 from ..effects._pooling import simes
-from ..effects._weighted import Layout
+from ..effects._weighted import WeightedSample
 
-# %% ../../nbs/explain/dependence.ipynb #1c2729be
+# %% ../../nbs/explain/dependence.ipynb #319db2c2
+_CONSTANT = 1e-9  # a sum of squared ranks below this is rounding
+
+
+def _unit_variance(squares: Floats, counts: Floats) -> Floats:
+    """The factor that gives centred values with this sum of squares the variance 1."""
+    return np.sqrt(np.maximum(counts - 1, 0) / np.maximum(squares, _CONSTANT))
+
+
+def _root_weighted(study: WeightedSample, scores: Floats) -> Floats:
+    """d × n scores whose plain products are the weighted products of those given."""
+    return scores if study.weights is None else scores * np.sqrt(study.weights, dtype=np.float32)
+
+
 class OwnRanks:
-    """The columns' ranks inside each group, standardised. A gap is 0."""
+    """The d columns' ranks inside each of c cells, with variance 1. A missing value is 0."""
 
-    def __init__(self, layout: Layout, found: Margins, origin: Ints) -> None:
-        self.layout, self.judged = layout, layout.sizes >= SMALLEST["dependence"]
-        ranks = found.own_ranks
-        squares = [
-            np.einsum("ij,ij->i", ranks[:, g], ranks[:, g], dtype=float) for g in layout.groups
-        ]
-        counts, lengths = layout.by_group(found.seen), np.sqrt(np.stack(squares, axis=1))
-        usable = (lengths > 0) & (counts >= SMALLEST["dependence"])
+    def __init__(self, study: WeightedSample, found: Margins, origin: Ints) -> None:
+        self.study, self.judged = study, study.cell_sizes >= SMALLEST["dependence"]
+        counts, squares = study.sums(found.seen), study.sums(found.own_ranks, found.own_ranks)
+        usable = (squares > _CONSTANT) & (counts >= SMALLEST["dependence"])
         # A column that is constant in a group has no correlations there.
-        self.columns = np.flatnonzero(usable[:, self.judged].all(axis=1) & (self.judged.sum() > 1))
-        self.origin, self.counts = origin[self.columns], counts[self.columns]
-        factors = (np.sqrt(np.maximum(counts - 1, 0)) / np.maximum(lengths, 1e-9) * self.judged)[
-            self.columns
-        ]
-        self.scores = ranks[self.columns]
-        self.scores *= layout.by_row(factors.astype(np.float32))
-        cubes = [np.einsum("ij,ij,ij->i", *3 * [self.scores[:, g]]) for g in layout.groups]
-        self.skewness = np.stack(cubes, axis=1) / np.maximum(self.counts, 1)
+        several = len(np.unique(study.cell_groups[self.judged])) > 1
+        self.columns = np.flatnonzero(usable[:, self.judged].all(axis=1) & several)
+        self.origin, self.counts = origin[self.columns], counts[self.columns]  # d, and d × c
+        scales = _unit_variance(squares, counts)[self.columns] * self.judged
+        self.scores = found.own_ranks[self.columns]  # d × n
+        self.scores *= study.by_row(scales.astype(np.float32))
+        self.skewness = study.sums(*[self.scores] * 3) / np.maximum(self.counts, 1)
         self.seen: Bools | None = None if found.seen.all() else found.seen[self.columns]
 
     @property
@@ -47,59 +56,62 @@ class OwnRanks:
         """The pairs of columns, apart from the indicators of one category among themselves."""
         return int(len(self.origin) ** 2 - (np.bincount(self.origin) ** 2).sum()) // 2
 
-# %% ../../nbs/explain/dependence.ipynb #f3039f0c
+# %% ../../nbs/explain/dependence.ipynb #3c2ee7ae
 SHRINK = 0.99  # keeps Fisher's z finite where a few rows happen to agree perfectly
 
 
-def _standardised(ranks: OwnRanks, first: Ints, second: Ints) -> tuple[Floats, Floats, Floats]:
-    """Each pair's two columns, on the rows where both were observed, and those rows' counts."""
-    layout, a, b = (
-        ranks.layout,
-        ranks.scores[first].astype(float),
-        ranks.scores[second].astype(float),
-    )
-    counts = np.tile(layout.sizes * 1.0, (len(a), 1))
+def _standardised(ranks: OwnRanks, first: Ints, second: Ints) -> tuple[Floats, Floats, Floats, Any]:
+    """Each of m pairs' two columns, m × n, on the rows where both were observed.
+
+    Then the m × c counts of those rows, and which they are, or None if they are all.
+    """
+    study, both = ranks.study, None
+    a, b = ranks.scores[first].astype(float), ranks.scores[second].astype(float)
+    counts = np.tile(study.cell_sizes * 1.0, (len(a), 1))
     if ranks.seen is not None:
         both = ranks.seen[first] & ranks.seen[second]
-        counts = layout.by_group(both)
+        counts = study.sums(both)
         for values in (a, b):
-            values -= layout.by_row(layout.by_group(values * both) / np.maximum(counts, 1))
+            values -= study.by_row(study.sums(values, both) / np.maximum(counts, 1))
             values *= both
-    variances = np.array([layout.by_group(v**2) / np.maximum(counts, 1) for v in (a, b)])
-    judged = (variances > 1e-9).all(axis=0) & (counts >= SMALLEST["dependence"])
-    factors = layout.by_row(judged / np.sqrt(np.maximum(variances, 1e-9)))
-    return a * factors[0], b * factors[1], counts * judged
+    variances = np.array([study.sums(v, v) / np.maximum(counts, 1) for v in (a, b)])
+    judged = (variances > _CONSTANT).all(axis=0) & (counts >= SMALLEST["dependence"])
+    factors = study.by_row(judged / np.sqrt(np.maximum(variances, _CONSTANT)))
+    return a * factors[0], b * factors[1], counts * judged, both
 
 
-def _fisher(counts: Floats) -> Floats:
+def _small_sample(counts: Floats) -> Floats:
     """A correlation's variance goes with 1 / (n − 3), where a mean's goes with 1 / (n − 1)."""
     return np.sqrt(np.maximum(counts - 1, 0) / np.maximum(counts - 3, 1))
 
 
-def _correlations(ranks: OwnRanks, first: Ints, second: Ints) -> Contrast:
-    layout, (a, b, counts) = ranks.layout, _standardised(ranks, first, second)
-    means = layout.by_group(a * b) / np.maximum(counts, 1)
-    deviations = a * b - layout.by_row(means / 2) * (a * a + b * b)
-    slopes = SHRINK / (1 - (SHRINK * means) ** 2) * _fisher(counts)
-    return layout.contrast(np.arctanh(SHRINK * means), deviations * layout.by_row(slopes), counts)
+def _correlations(ranks: OwnRanks, pairs: Ints, fisher: bool) -> Contrast:
+    study, (a, b, counts, both) = ranks.study, _standardised(ranks, *pairs.T)
+    r = study.sums(a, b) / np.maximum(counts, 1)
+    influence = a * b - study.by_row(r / 2) * (a * a + b * b)
+    slopes = _small_sample(counts)
+    if fisher:
+        r, slopes = np.arctanh(SHRINK * r), slopes * SHRINK / (1 - (SHRINK * r) ** 2)
+    return study.contrast(r, influence * study.by_row(slopes), counts, both).brief()
 
-# %% ../../nbs/explain/dependence.ipynb #ebddad6c
-def _guarded(ranks: OwnRanks, pairs: Ints, contrast: Contrast) -> Contrast:
-    counts = np.maximum(ranks.counts[pairs].min(axis=1), 4)
-    skewness = np.abs(ranks.skewness[pairs].prod(axis=1)) / np.sqrt(counts)
-    variances = np.maximum(contrast.variances, 1 / (counts - 3)) * (1 + skewness) ** 2
+# %% ../../nbs/explain/dependence.ipynb #ff664c48
+def link_contrast(ranks: OwnRanks, pairs: Ints, fisher: bool = True) -> Contrast:
+    """Each of m × 2 pairs' rank correlation in each group, as Fisher's z or as it is."""
+    study, step = ranks.study, max(1, 2**16 // ranks.scores.shape[1])
+    starts = range(0, len(pairs), step)
+    contrast = Contrast.joined([_correlations(ranks, pairs[i : i + step], fisher) for i in starts])
+
+    of_group = study.cell_groups[:, None] == np.arange(study.k)  # c × k
+    counts = ranks.counts[pairs].min(axis=1)
+    n = np.maximum(counts @ of_group, 4)
+    skewness = (counts * np.abs(ranks.skewness[pairs].prod(axis=1))) @ of_group / n**1.5
+    least = 1 / (n - 3)
+    if not fisher:
+        least *= (1 - (SHRINK * contrast.means.clip(-1, 1)) ** 2) ** 2
+    variances = np.maximum(contrast.variances, least) * (1 + skewness) ** 2
     return replace(contrast, variances=variances * (contrast.sizes > 0))
 
-
-def link_contrast(ranks: OwnRanks, pairs: Ints) -> Contrast:
-    """Fisher's z of each pair's rank correlation in each group, without its parts."""
-    step, pieces = max(1, 2**16 // ranks.scores.shape[1]), []
-    for start in range(0, len(pairs), step):
-        piece = _correlations(ranks, *pairs[start : start + step].T)
-        pieces.append(piece.brief())
-    return _guarded(ranks, pairs, Contrast.joined(pieces))
-
-# %% ../../nbs/explain/dependence.ipynb #1f4492e3
+# %% ../../nbs/explain/dependence.ipynb #a5bc861e
 def promising_pairs(ranks: OwnRanks, most: int) -> Ints:
     """At most `most` pairs of columns: those whose correlations look the least alike."""
     d, kept, scores = len(ranks.scores), np.empty(0, dtype=np.intp), np.empty(0, dtype=np.float32)
@@ -119,77 +131,83 @@ def promising_pairs(ranks: OwnRanks, most: int) -> Ints:
 
 def _unlikeness(ranks: OwnRanks, rows: slice) -> Floats:
     """The between-group sum of squares of Fisher's z, for some columns against all later ones."""
-    total, squares, weights = 0.0, 0.0, 0
-    for code in np.flatnonzero(ranks.judged):
-        scores, size = ranks.scores[:, ranks.layout.groups[code]], int(ranks.layout.sizes[code])
-        scores = scores[rows.start :] / np.sqrt(
-            ranks.counts[rows.start :, code, None] - 1, dtype=np.float32
-        )
+    study, total, squares, weights = ranks.study, 0.0, 0.0, 0.0
+    for place in np.flatnonzero(ranks.judged):
+        cell, size = study.cells[place], float(study.cell_sizes[place])
+        lengths = np.sqrt(ranks.counts[rows.start :, place, None] - 1, dtype=np.float32)
+        scores = ranks.scores[rows.start :, cell] / lengths
+        if study.weights is not None:
+            scores *= np.sqrt(study.weights[cell])
         z = np.arctanh(SHRINK * (scores[: rows.stop - rows.start] @ scores.T))
         total, squares, weights = total + size * z, squares + size * z * z, weights + size
     return np.asarray(squares - total * total / weights)
 
-# %% ../../nbs/explain/dependence.ipynb #686c2e69
+# %% ../../nbs/explain/dependence.ipynb #87b96836
 DIRECTIONS = 10  # from each end of the spectrum; more would mostly add noise to the sums
 MOST_ROWS = 1000  # an eigenproblem of this size takes a tenth of a second
 
 
 def _directions(scores: Floats) -> Floats:
-    """Unit vectors, as rows: the columns' sum, and principal components that ignore the labels."""
+    """m × d unit vectors: the columns' sum, and principal components that ignore the labels."""
     d, n = scores.shape
     if min(d, n) > MOST_ROWS:
         scores = scores[:, :: -(-n // MOST_ROWS)]
-    wide = d > scores.shape[1]
-    values, vectors = np.linalg.eigh(
-        (scores.T @ scores if wide else scores @ scores.T).astype(float)
-    )
-    places = np.flatnonzero(values > 1e-5 * values[-1])  # the rest is single precision's rounding
-    # The last components mean something only when there are rows enough to estimate them.
-    last = places[: DIRECTIONS * (2 * d <= n)]
-    chosen = vectors[:, np.union1d(last, places[-DIRECTIONS:])].T
-    chosen = np.vstack([chosen.astype(scores.dtype) @ scores.T if wide else chosen, np.ones(d)])
-    return (chosen / np.linalg.norm(chosen, axis=1, keepdims=True)).astype(scores.dtype)
+    axes = Axes.of(scores.T, floor=1e-5)  # the rest is single precision's rounding
+    places = np.arange(len(axes.variances))
+    chosen = places[-DIRECTIONS:]
+    if 2 * d <= n:  # the last components mean something only with rows enough to estimate them
+        chosen = np.union1d(places[:DIRECTIONS], chosen)
+    return np.vstack([axes.take(chosen).directions.T, np.full(d, d**-0.5)]).astype(scores.dtype)
 
-# %% ../../nbs/explain/dependence.ipynb #7e17d046
-def _equally_gappy(ranks: OwnRanks, columns: Ints) -> tuple[Floats, Floats]:
-    """The scores of these columns, and how many each group has."""
-    layout, counts = ranks.layout, ranks.counts[columns]
+# %% ../../nbs/explain/dependence.ipynb #f353d852
+def _equally_missing(ranks: OwnRanks, columns: Ints) -> tuple[Floats, Floats]:
+    """The scores of these columns, d × n, and the share of them that each cell has, d × c."""
+    study, sizes = ranks.study, np.maximum(ranks.study.cell_sizes, 1)
     scores = ranks.scores if len(columns) == len(ranks.scores) else ranks.scores[columns]
+    shares = np.maximum(ranks.counts[columns], 1) / sizes
     if ranks.seen is None:
-        return scores, counts
-    shares = np.maximum(counts, 1) / np.maximum(layout.sizes, 1)
-    kept = shares[:, ranks.judged].min(axis=1, keepdims=True) / shares
-    seen = ranks.seen[columns] & (
-        stream(0, Stream.EQUAL_MISSINGNESS).random(scores.shape) < layout.by_row(kept)
-    )
-    counts = np.maximum(layout.by_group(seen), 1)
-    scores = (scores - layout.by_row(layout.by_group(scores * seen) / counts)) * seen
-    factors = np.sqrt((counts - 1) / np.maximum(layout.by_group(scores**2), 1e-9))
-    return (scores * layout.by_row(factors)).astype(np.float32), counts
+        return scores, shares
+    kept = study.by_row(shares[:, ranks.judged].min(axis=1, keepdims=True) / shares)
+    seen = ranks.seen[columns] & (stream(0, Stream.EQUAL_MISSINGNESS).random(scores.shape) < kept)
+    counts = np.maximum(study.sums(seen), 1)
+    scores = (scores - study.by_row(study.sums(scores, seen) / counts)) * seen
+    scores *= study.by_row(_unit_variance(study.sums(scores, scores), counts))
+    return scores.astype(np.float32), counts / sizes
 
-# %% ../../nbs/explain/dependence.ipynb #1141326f
-def _along(ranks: OwnRanks, columns: Ints) -> Contrast:
-    """For each direction v and each group's correlations R, the contrast of vᵀ(R − I)v."""
-    layout, (scores, seen) = ranks.layout, _equally_gappy(ranks, columns)
-    directions = _directions(scores)
-    means = np.zeros((len(directions), layout.k))
-    deviations = np.zeros((len(directions), scores.shape[1]))
-    for code in np.flatnonzero(ranks.judged):
-        rows, size = layout.groups[code], int(layout.sizes[code])
-        observed = (seen[:, code] / size).astype(np.float32)
-        z = scores[:, rows] / observed[:, None]  # so that gaps do not weaken the correlations
-        projected, squares = directions @ z, z * z
-        products = projected**2 - directions**2 @ squares
-        means[:, code] = products.sum(axis=1, dtype=float) / (size - 1)
-        pulls = directions * (projected @ z.T - directions * squares.sum(axis=1)) / (size - 1)
-        own = products - (pulls * observed) @ squares
-        deviations[:, rows] = (own - own.mean(axis=1, keepdims=True)) * size / (size - 1)
-    counts = np.tile(layout.sizes * ranks.judged * 1.0, (len(means), 1))
-    # Ranks are held in single precision, so smaller gaps than this are rounding.
-    means, deviations = means.round(4), deviations.round(4)
-    return layout.contrast(means, deviations * layout.by_row(_fisher(layout.sizes * 1.0)), counts)
+# %% ../../nbs/explain/dependence.ipynb #1b5e208c
+def _along(
+    directions: Floats, z: Floats, weights: Floats, observed: Floats
+) -> tuple[Floats, Floats]:
+    """θ for m directions in one cell, and its m × n influence values.
 
-# %% ../../nbs/explain/dependence.ipynb #c876a9db
+    `directions` is m × d, `z` is d × n, and `observed` is the share of each column that is present.
+    """
+    z = z / observed[:, None]  # so that missing values do not weaken the correlations
+    n, projected, squares = weights.sum(), directions @ z, z * z
+    products = projected**2 - directions**2 @ squares
+    theta = products @ weights.astype(float) / (n - 1)
+    off_diagonal = ((projected * weights) @ z.T - directions * (squares @ weights)) / (n - 1)
+    influence = products - (directions * off_diagonal * observed) @ squares
+    return theta, (influence - (influence @ weights / n)[:, None]) * n / (n - 1)
+
+
+def _variances_along_components(ranks: OwnRanks, columns: Ints) -> Contrast:
+    """The contrast of θ for each direction."""
+    study, (scores, observed) = ranks.study, _equally_missing(ranks, columns)
+    directions, n = _directions(_root_weighted(study, scores)), scores.shape[1]
+    weights = (np.ones(n) if study.weights is None else study.weights).astype(np.float32)
+    theta, influence = np.zeros((len(directions), len(study.cells))), np.zeros((len(directions), n))
+    for place in np.flatnonzero(ranks.judged):
+        cell, shares = study.cells[place], observed[:, place].astype(np.float32)
+        theta[:, place], influence[:, cell] = _along(
+            directions, scores[:, cell], weights[cell], shares
+        )
+    counts = np.tile(study.cell_sizes * ranks.judged * 1.0, (len(theta), 1))
+    # Ranks are held in single precision, so smaller differences than this are rounding.
+    theta, influence = theta.round(4), influence.round(4)
+    return study.contrast(theta, influence * study.by_row(_small_sample(counts[0])), counts)
+
+# %% ../../nbs/explain/dependence.ipynb #5d5cb475
 SKEWED = 0.5  # the usual bound on the skewness of a law that may be taken for symmetric
 MOST_SCREENED = 1000  # columns; past this, listing the pairs would cost more than all the rest
 
@@ -199,10 +217,10 @@ def tested_links(ranks: OwnRanks, most: int) -> tuple[Ints, Contrast, Floats]:
     pairs = promising_pairs(ranks, most)
     contrast = link_contrast(ranks, pairs)
     pairs, contrast = pairs[contrast.groups > 1], contrast.take(contrast.groups > 1)
-    return pairs, contrast, np.minimum(evidence(contrast), ranks.layout.most_evidence - np.log(2))
+    return pairs, contrast, np.minimum(cautious_test(contrast), ranks.study.most_neg_log_p)
 
 
-def dependence_evidence(ranks: OwnRanks) -> float | None:
+def dependence_test(ranks: OwnRanks) -> float | None:
     """−log p for "every rank correlation is the same in all groups", if there are any."""
     if not ranks.n_pairs:
         return None
@@ -212,6 +230,8 @@ def dependence_evidence(ranks: OwnRanks) -> float | None:
         found.append(simes(tested_links(ranks, int(np.clip(2**17 // n, 5, 50)))[2], ranks.n_pairs))
     skewness = (ranks.skewness**2 / np.sqrt(np.maximum(ranks.counts, 1))).max(axis=1)
     single = np.flatnonzero((np.bincount(ranks.origin)[ranks.origin] == 1) & (skewness < SKEWED))
-    if len(single) > 2 and (along := finding(ranks.layout, _along(ranks, single))):
-        found.append(along.evidence)
+    if len(single) > 2 and (
+        along := finding(ranks.study, _variances_along_components(ranks, single))
+    ):
+        found.append(along.neg_log_p)
     return simes(np.array(found)) if found else None

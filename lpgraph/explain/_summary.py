@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['SLIGHT', 'rounded', 'on_kinds', 'on_features', 'on_links', 'on_separation', 'on_pairs', 'on_verdict']
 
-# %% ../../nbs/explain/summary.ipynb #6f265093
+# %% ../../nbs/explain/summary.ipynb #a58f9680
 import math
 from collections.abc import Iterable
 from typing import Any
@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 
 from ..core._tables import Bools
+from ..samples._followup import OUT_OF_REACH
 
 # %% ../../nbs/explain/summary.ipynb #63d2ffe1
 def _series(items: Iterable[Any], most: int = 7, comma: str = ", ") -> str:
@@ -86,7 +87,7 @@ def _clause(name: str, kind: str, row: pd.Series, groups: pd.Index) -> str:
     where = f"in group {row['highest']} {'as' if kind == 'scale' else 'than'} in {row['lowest']}"
     return f"{sized.format(name, estimate)} {where} (95% interval {low} to {high})"
 
-# %% ../../nbs/explain/summary.ipynb #3b5a24b8
+# %% ../../nbs/explain/summary.ipynb #9ac89f8b
 def on_features(features: pd.DataFrame, groups: pd.Index, columns: Any, yes_or_no: Bools) -> str:
     """How many features differ, with examples. `columns` and `yes_or_no` follow the rows."""
     found = np.flatnonzero(features["significant"])
@@ -99,23 +100,28 @@ def on_features(features: pd.DataFrame, groups: pd.Index, columns: Any, yes_or_n
         kind = "share" if row["kind"] == "location" and yes_or_no[place] else row["kind"]
         examples.append(_clause(name, kind, row, groups))
     count, total = len(set(columns[found])), len(set(columns))
-    share = f"{count:,} of {total:,} features differ{'s' * (count == 1)}"
+    share = f"{count:,} of {total:,} features {'differs' if count == 1 else 'differ'}"
     return f"At a family-wise error rate of 5%, {share}: {'; '.join(examples)}."
 
 
 def on_links(links: pd.DataFrame, groups: pd.Index) -> str:
     """How many pairs of features differ in their dependence, with the strongest."""
+    if links.attrs.get("notes"):
+        return " ".join(links.attrs["notes"])
     if not (count := int(links["significant"].sum())):
         return "No single pair of features accounts for the difference in dependence."
     example = _clause(" with ".join(map(_name, links.index[0])), "link", links.iloc[0], groups)
-    return f"The dependence differs in {count:,} pair{'s' * (count > 1)} of features: {example}."
+    noun = "pairs" if count > 1 else "pair"
+    return f"The dependence differs in {count:,} {noun} of features: {example}."
 
-# %% ../../nbs/explain/summary.ipynb #ea82bff8
+# %% ../../nbs/explain/summary.ipynb #ba449f9d
 SLIGHT = 0.64
 
 
 def on_separation(separation: pd.Series, highest: float) -> str:
     """How well the groups can be told apart. `highest` bounds the most distinct group's AUC."""
+    if separation.attrs.get("notes"):
+        return " ".join(separation.attrs["notes"])
     estimate, low, high = (f"{value:.2f}" for value in separation)
     start = "The difference is real but slight: a" if highest < SLIGHT else "A"
     return (
@@ -125,11 +131,21 @@ def on_separation(separation: pd.Series, highest: float) -> str:
 
 
 def on_pairs(pairs: pd.DataFrame) -> str:
-    """Which groups differ from which."""
+    """Which groups differ from which, and which could not be tested."""
+    tested = pairs["pvalue"].notna()
     differing = [f"{first} from {second}" for first, second in pairs.index[pairs["significant"]]]
-    if len(differing) in (0, len(pairs)):
-        return f"After Holm's adjustment, {'every' if differing else 'no single'} pair differs."
-    return f"After Holm's adjustment, these groups differ: {_series(differing)}."
+    said = []
+    if OUT_OF_REACH in pairs.attrs.get("notes", ()):
+        said.append(OUT_OF_REACH)
+    elif len(differing) == len(pairs):
+        said.append("After Holm's adjustment, every pair differs.")
+    elif differing:
+        said.append(f"After Holm's adjustment, these groups differ: {_series(differing)}.")
+    elif tested.any():
+        said.append("After Holm's adjustment, no single pair differs.")
+    if untested := [f"{first} against {second}" for first, second in pairs.index[~tested]]:
+        said.append(f"These pairs could not be tested: {_series(untested)}.")
+    return " ".join(said)
 
 
 def on_verdict(sizes: pd.Series, test: str, differ: bool) -> str:

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['NEEDED', 'LIKELIEST', 'confirmed']
 
-# %% ../../nbs/lp/confirmation.ipynb #71ad672d
+# %% ../../nbs/lp/confirmation.ipynb #2a394cd5
 from collections.abc import Mapping
 
 import numpy as np
@@ -13,19 +13,19 @@ import numpy as np
 from ..core._multiplicity import ALPHA
 from ..core._tables import Floats
 from ..effects._margins import MARGINAL, margins, tested
-from ..effects._weighted import Layout
+from ..effects._weighted import WeightedSample
 from ..samples._samples import Sample
 
-# %% ../../nbs/lp/confirmation.ipynb #9a610fcf
+# %% ../../nbs/lp/confirmation.ipynb #e2ef753f
 NEEDED = np.log(len(MARGINAL) / ALPHA)  # −log p
 LIKELIEST = 32  # columns; so few cost nothing beside the chart of a wide table
 
 
-def _settled_by_one(layout: Layout, sample: Sample, order: int, scores: Floats) -> bool:
+def _settled_by_one(study: WeightedSample, sample: Sample, order: int, scores: Floats) -> bool:
     members = (sample.codes == np.arange(sample.k)[:, None]) / np.sqrt(sample.sizes[:, None])
     strength = (((members - members.mean(axis=1, keepdims=True)) @ scores) ** 2).sum(axis=0)
     likeliest = np.argpartition(strength, -LIKELIEST)[-LIKELIEST:]
-    found = tested(layout, margins(layout, sample.X[:, likeliest]), MARGINAL[order - 1])
+    found = tested(study, margins(study, sample.X[:, likeliest]), MARGINAL[order - 1])
     return found is not None and bool(found.singly.max() - np.log(2 * len(strength)) >= NEEDED)
 
 
@@ -34,10 +34,12 @@ def confirmed(sample: Sample, significant: Mapping[int, Floats]) -> tuple[int, .
     orders = [order for order in significant if order <= len(MARGINAL)]
     if not orders:
         return ()
-    layout, wide = Layout(sample), sample.X.shape[1] > 8 * LIKELIEST
-    sure = {o for o in orders if wide and _settled_by_one(layout, sample, o, significant[o])}
+    study, wide = WeightedSample(sample.design), sample.X.shape[1] > 8 * LIKELIEST
+    sure = {o for o in orders if wide and _settled_by_one(study, sample, o, significant[o])}
     if rest := set(orders) - sure:
-        found = margins(layout, sample.X)
-        results = {order: tested(layout, found, MARGINAL[order - 1]) for order in rest}
-        sure |= {order for order, result in results.items() if result and result.evidence >= NEEDED}
+        found = margins(study, sample.X)
+        results = {order: tested(study, found, MARGINAL[order - 1]) for order in rest}
+        sure |= {
+            order for order, result in results.items() if result and result.neg_log_p >= NEEDED
+        }
     return tuple(sorted(sure))

@@ -4,14 +4,15 @@
 
 # %% auto #0
 __all__ = ['FORMAT_VERSION', 'BULKY', 'plain', 'printable', 'number', 'html_table', 'draw', 'page', 'Shown', 'Result',
-           'omission_note', 'floor_note', 'smallest_pvalue', 'common_fields', 'design_notes', 'common']
+           'omission_note', 'floor_note', 'smallest_pvalue', 'common_fields', 'design_notes', 'common', 'or_noted']
 
-# %% ../../nbs/samples/results.ipynb #9bf82a70
+# %% ../../nbs/samples/results.ipynb #d20cc4ce
 import math
 import pickle
 import pkgutil
 import sys
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field, fields
 from functools import cache
 from html import escape
@@ -327,3 +328,15 @@ def common(sample: Sample, options: Resampling, null: Null | None, *notes: str) 
         "omitted": sample.omitted,
         "overlap": plan.overlap,
     }
+
+# %% ../../nbs/samples/results.ipynb #1ca5dfcf
+_CAUGHT: tuple[type[Exception], ...] = (Exception,)
+
+
+@contextmanager
+def or_noted(what: str, notes: list[str]) -> Iterator[None]:
+    """Leave the block if it fails, and add the cause to `notes`."""
+    try:
+        yield
+    except _CAUGHT as error:
+        notes.append(f"{what} could not be worked out ({type(error).__name__}: {error}).")

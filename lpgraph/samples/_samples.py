@@ -6,7 +6,7 @@
 __all__ = ['MAX_GROUPS', 'NOTHING_LEFT', 'PAIRS_NOTE', 'NoVariationError', 'Sample', 'check_groups', 'checked_features',
            'varying', 'numbering', 'sample_of', 'prepare']
 
-# %% ../../nbs/samples/samples.ipynb #f486adcf
+# %% ../../nbs/samples/samples.ipynb #023e3225
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -26,12 +26,12 @@ from lpgraph.core._tables import (
     listing,
 )
 from ..design._blocks import design
-from ..design._covariates import Covariates, adjust
+from ..design._covariates import Covariates, NoOverlapError, adjust
 from ..design._designs import Design
 from ..design._model import residualised
 from ._rows import STACK, Inputs, gather, stack_advice
 
-# %% ../../nbs/samples/samples.ipynb #f3f16ac5
+# %% ../../nbs/samples/samples.ipynb #3e1acb7e
 MAX_GROUPS = 100
 
 
@@ -87,6 +87,8 @@ class Sample:
     @cached_property
     def design(self) -> Design:
         """The design. A subset fits its own model of the covariates, and checks its own overlap."""
+        if self.inherited is not None and self.inherited.fixed().all():
+            raise NoOverlapError("No block holds more than one of these groups.")
         return adjust(self.design_of_blocks, self.covariates, self.levels)
 
     def changed(self, **fields: Any) -> "Sample":

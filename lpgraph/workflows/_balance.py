@@ -5,9 +5,8 @@
 # %% auto #0
 __all__ = ['BalanceResult', 'balance']
 
-# %% ../../nbs/workflows/balance.ipynb #495df2f3
+# %% ../../nbs/workflows/balance.ipynb #35182b90
 from dataclasses import dataclass, field, fields, replace
-from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -15,43 +14,27 @@ import pandas as pd
 
 from ..core._tables import Floats, encode, listing
 from ..design._permutations import resampling
-from ..effects._contrasts import interval
-from ..effects._weighted import Layout
+from ..effects._contrasts import ROUNDING, extremes, interval
+from ..effects._weighted import WeightedSample
 from ..samples._results import BULKY, Result, draw, number
 from ..samples._rows import Inputs, gather
 from ..samples._samples import Sample, sample_of
 from ._compare import CompareResult, compare_sample
 
-# %% ../../nbs/workflows/balance.ipynb #e963d9b0
-def _yardstick(sample: Sample) -> Floats:
+# %% ../../nbs/workflows/balance.ipynb #f9a095a7
+def _pooled_sd(sample: Sample) -> Floats:
     return np.sqrt(pd.DataFrame(sample.X).groupby(sample.codes).var().mean().to_numpy())
 
 
-def _mean_differences(sample: Sample, yardstick: Floats) -> Floats:
-    strata = sample.design.by_row(sample.design.strata)
-    centred = sample.X - np.fmin.reduce(sample.X, axis=0)
-    cells = pd.DataFrame(centred).groupby([sample.codes, strata]).mean()
-    weights, differences = pd.Series(np.bincount(strata)), []
-    for first, second in combinations(range(sample.k), 2):
-        gaps = cells.loc[second] - cells.loc[first]  # NaN where a stratum lacks an arm's values
-        own = gaps.notna().mul(weights[gaps.index], axis=0)
-        differences.append((gaps * own).sum() / own.sum())
-    every = np.array(differences)
-    largest = every[np.nan_to_num(np.abs(every), nan=-1).argmax(axis=0), np.arange(every.shape[1])]
-    without_spread = np.where(np.abs(largest) > 0, np.copysign(np.inf, largest), largest)
-    return np.divide(largest, yardstick, out=without_spread, where=yardstick != 0)
-
-# %% ../../nbs/workflows/balance.ipynb #cac86fd6
-def _margins_of_error(sample: Sample, yardstick: Floats) -> Floats:
-    layout = Layout(sample)
-    standardised = (sample.X - np.fmin.reduce(sample.X, axis=0)) / np.where(
-        yardstick > 0, yardstick, 1
-    )
-    means = layout.of_values(layout.columns(standardised))
-    order = np.argsort(np.where(means.sizes > 0, means.means, np.inf), axis=1)
-    highest = order[np.arange(len(order)), np.maximum(means.groups - 1, 1)]
-    estimate, _, high = interval(means.means, means.variances, means.df, order[:, 0], highest)
-    return np.where(means.groups > 1, high - estimate, np.nan)
+def _standardised_differences(sample: Sample, sd: Floats) -> Floats:
+    """Each covariate's SMD, the later arm less the earlier, and its limits: 3 × d."""
+    study = WeightedSample(sample.design)
+    values = (sample.X - np.fmin.reduce(sample.X, axis=0)) / np.where(sd > 0, sd, 1)
+    means = study.of_values(study.columns(values))
+    earlier, later = np.sort(extremes(means, study.linked), axis=0)
+    limits = np.where(means.groups > 1, interval(means, earlier, later), np.nan)
+    # Arms that differ, and have no spread of their own, are infinitely far apart.
+    return np.where((sd == 0) & (limits**2 > ROUNDING), np.copysign(np.inf, limits), limits)
 
 # %% ../../nbs/workflows/balance.ipynb #0178280f
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -112,7 +95,7 @@ def _before_and_after(inputs: Inputs, nan_policy: str) -> tuple[Sample | None, S
         raise ValueError("matched keeps no rows.")
     return whole, sample_of(own, replace(table, values=table.values[rows]), nan_policy, gaps=True)
 
-# %% ../../nbs/workflows/balance.ipynb #e02e9b46
+# %% ../../nbs/workflows/balance.ipynb #0ab54a5d
 def balance(
     X: Any,
     groups: Any,
@@ -166,11 +149,9 @@ def balance(
     (whole, sample), before, columns = _before_and_after(inputs, nan_policy), None, {}
     if whole:
         before = compare_sample(whole, options)
-        columns["smd_before"] = _mean_differences(whole, _yardstick(whole))
+        columns["smd_before"] = _standardised_differences(whole, _pooled_sd(whole))[0]
     after = compare_sample(sample, options)
-    yardstick = _yardstick(whole or sample)
-    smd, margin = _mean_differences(sample, yardstick), _margins_of_error(sample, yardstick)
-    columns["smd"] = smd
+    columns["smd"], low, high = _standardised_differences(sample, _pooled_sd(whole or sample))
 
     features = after.features.set_axis(np.asarray(after._sample.places)[after._feature_columns()])
     places = range(len(sample.features))
@@ -179,7 +160,7 @@ def balance(
     table = pd.DataFrame(columns, sample.features.to_flat_index().rename("covariate"))
     table["adjusted_pvalue"] = smallest.reindex(places, fill_value=1.0).to_numpy()
     table["imbalance"] = kinds.agg(", ".join).reindex(places, fill_value="").to_numpy()
-    table["smd_low"], table["smd_high"] = smd - margin, smd + margin
+    table["smd_low"], table["smd_high"] = low, high
     shared = {f.name: getattr(after, f.name) for f in fields(Result)}
     shared["test"] = "Covariate balance"
     if whole and whole.n_omitted:

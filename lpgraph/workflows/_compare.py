@@ -5,52 +5,55 @@
 # %% auto #0
 __all__ = ['CompareResult', 'compare_sample', 'compare']
 
-# %% ../../nbs/workflows/compare.ipynb #ec0386ad
+# %% ../../nbs/workflows/compare.ipynb #b27fff75
+import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cached_property
-from itertools import combinations
+from functools import cached_property, partial
 from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
 
 from ..core._distances import Distances
-from ..core._multiplicity import ALPHA, holm
+from ..core._multiplicity import ALPHA
 from ..core._tables import Ints, is_distance_matrix, listing
-from ..design._covariates import NoOverlapError
 from ..design._permutations import Resampling, resampling
-from ..design._sequential import sequential_pvalue
 from ..explain import _summary as say
 from ..explain._dependence import MOST_SCREENED
-from ..explain._features import explain, link_table
-from ..explain._separation import row_table, separation
+from ..explain._features import check_linkable, explain, link_table, no_links
+from ..explain._separation import no_separation, row_table, rows_of, separation
 from ..omnibus._order import canonical, canonical_distances
 from ..omnibus._verdict import Omnibus, judge
-from ..samples._metrics import prepare_distances
-from ..samples._results import BULKY, Result, common, draw, number, plain
+from ..samples._followup import OUT_OF_REACH, PER_PAIR, pair_table
+from ..samples._metrics import adjusted_distances, prepare_distances
+from ..samples._results import BULKY, Result, common, draw, number, or_noted, plain
 from ..samples._samples import NoVariationError, Sample, prepare, varying
 
-# %% ../../nbs/workflows/compare.ipynb #cb35a672
-def _pair_pvalue(
-    sample: Sample, distances: Distances | None, rows: Ints, options: Resampling
-) -> float:
-    pairs = sample.k * (sample.k - 1) // 2
-    count = min(options.n_resamples, max(40 * pairs, 3 * options.n_resamples // pairs))
-    try:
-        pair = sample.take(rows)
-        if distances is not None:
-            if not (own := distances.subset(rows)).block(slice(0, 1)).any():
-                return 1.0
-            test = Omnibus(pair, options, own)
-        elif (pair := canonical(pair)).X.shape[1]:
-            test = Omnibus(pair, options)
-        else:
-            return 1.0
-        return sequential_pvalue(lambda resamples: test.verdict(resamples).pvalue, count)
-    except (NoVariationError, NoOverlapError):  # nothing in these two groups can be compared
-        return 1.0
+# %% ../../nbs/workflows/compare.ipynb #d502ec29
+_MOST_CAUSES = 3  # of untested pairs that are printed; the table's notes have them all
 
-# %% ../../nbs/workflows/compare.ipynb #576a2303
+
+def _pair_test(
+    options: Resampling, distances: Distances | None, pair: Sample, rows: Ints
+) -> Callable[[int], float]:
+    if distances is None:
+        pair, own = canonical(pair), None
+        varies = pair.X.shape[1] > 0
+    else:
+        pair, own = adjusted_distances(pair, distances.subset(rows))
+        varies = bool(own.block(slice(0, 1)).any())
+    if not varies:
+        raise NoVariationError("Every row is the same.")
+    test = Omnibus(pair, options, own)
+    return lambda count: test.verdict(count).pvalue
+
+
+def _with_notes(table: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    table.attrs["notes"] = tuple(notes)
+    return table
+
+# %% ../../nbs/workflows/compare.ipynb #65186db5
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class CompareResult(Result):
     """The outcome of `compare`. The statistic is the combined evidence, roughly −log₁₀ p.
@@ -88,13 +91,18 @@ class CompareResult(Result):
         all groups were equally common; the group that it most `resembles`; and its `remoteness`
         from other rows, which is 1 for the median row.
     pairs : DataFrame
-        For each two groups: `pvalue`, Holm's `adjusted_pvalue`, and `significant`.
+        For each two groups: `pvalue`, Holm's `adjusted_pvalue`, and `significant`. A pair that
+        cannot be tested has NaN.
     summary : str
         The findings in a few sentences.
 
     Notes
     -----
-    `links`, `separation`, `rows` and `pairs` are computed when first used.
+    `links`, `separation`, `rows` and `pairs` are computed when first used. What cannot be
+    computed is NaN or empty, and the table's ``attrs["notes"]`` says why.
+
+    Under `blocks` or `covariates`, location is adjusted by regression. Everything else describes
+    the values as given, in rows weighted so that the groups have the same mix of those.
     """
 
     _rows_shown: ClassVar[int] = 10
@@ -109,30 +117,29 @@ class CompareResult(Result):
 
     @cached_property
     def pairs(self) -> pd.DataFrame:
-        sample, names = self._sample, list(combinations(self.group_sizes.index, 2))
-        own = np.array([self.pvalue])
-        if len(names) > 1:
-            rows = (
-                np.flatnonzero(
-                    np.isin(sample.codes, [sample.levels.get_loc(name) for name in pair])
-                )
-                for pair in names
-            )
-            own = np.array([_pair_pvalue(sample, self._distances, r, self._options) for r in rows])
-        adjusted = np.maximum(holm(own), self.pvalue)
-        index = pd.MultiIndex.from_tuples(names, names=["first", "second"])
-        return pd.DataFrame(
-            {"pvalue": own, "adjusted_pvalue": adjusted, "significant": adjusted <= ALPHA}, index
-        )
+        # Many pairs share three times the relabellings, as long as Holm's rule has enough.
+        m, asked = math.comb(len(self.group_sizes), 2), self._options.n_resamples
+        count = min(asked, max(PER_PAIR * m, 3 * asked // m))
+        test = partial(_pair_test, self._options, self._distances)
+        return pair_table(self, self._sample, test, count)
 
     @cached_property
     def links(self) -> pd.DataFrame:
-        floor = np.fmax(self.table.loc["dependence", "adjusted_pvalue"], self.pvalue)
-        return link_table(self._sample, floor, self.group_sizes.index)
+        check_linkable(self._sample)
+        floor, notes = (
+            np.fmax(self.table.loc["dependence", "adjusted_pvalue"], self.pvalue),
+            list[str](),
+        )
+        with or_noted("The links", notes):
+            return link_table(self._sample, floor, self.group_sizes.index)
+        return _with_notes(no_links(), notes)
 
     @cached_property
     def _separation(self) -> tuple[pd.Series, float]:
-        return separation(self._sample, self._distances, self.seed)
+        notes: list[str] = []
+        with or_noted("The AUC", notes):
+            return separation(self._sample, self._distances, self.seed)
+        return no_separation(*notes)
 
     @property
     def separation(self) -> pd.Series:
@@ -140,7 +147,12 @@ class CompareResult(Result):
 
     @cached_property
     def rows(self) -> pd.DataFrame:
-        return row_table(self._sample, self._distances, self.seed, self.group_sizes.index)
+        notes: list[str] = []
+        with or_noted("The rows' scores", notes):
+            return row_table(self._sample, self._distances, self.seed, self.group_sizes.index)
+        return _with_notes(
+            rows_of(self._sample, self.group_sizes.index, np.nan, None, np.nan), notes
+        )
 
     def _few_pairs(self) -> pd.DataFrame | None:
         """The pairs, where they are few enough to compute without being asked."""
@@ -161,10 +173,11 @@ class CompareResult(Result):
     @property
     def summary(self) -> str:
         test, groups = f"p = {number(self.pvalue)}, {self._how()}", self.group_sizes.index
-        said = [say.on_verdict(self.group_sizes, test, self.leading is not None)]
-        if self.leading is None:
+        said = [say.on_verdict(self.group_sizes, test, self.pvalue <= ALPHA)]
+        if self.pvalue > ALPHA:
             return said[0]
-        said.append(say.on_kinds(self.leading, self.table, self._distances is not None))
+        if self.leading is not None:
+            said.append(say.on_kinds(self.leading, self.table, self._distances is not None))
         if len(self.features):
             X, columns = self._sample.X, self._feature_columns()
             yes_or_no = ((X == 0) | (X == 1) | np.isnan(X)).all(axis=0) & (self._sample.offset == 0)
@@ -179,7 +192,9 @@ class CompareResult(Result):
         return "Comparison of groups"
 
     def _sentences(self) -> list[str]:
-        return [self.summary, *self.notes]
+        pairs = self._few_pairs()
+        causes = [] if pairs is None else pairs.attrs.get("notes", ())[:_MOST_CAUSES]
+        return [self.summary, *self.notes, *(cause for cause in causes if cause != OUT_OF_REACH)]
 
     def _tables(self) -> dict[str, pd.DataFrame]:
         sizes = ["estimate", "low", "high"] if "estimate" in self.features else ["effect"]
@@ -203,7 +218,7 @@ class CompareResult(Result):
         extra = {
             "pairs": self.pairs if len(self.group_sizes) <= 10 else None,
             "links": None if links is None else links[links["significant"]],
-            "separation": self.separation if self.leading else None,
+            "separation": self.separation if self.pvalue <= ALPHA else None,
             "summary": self.summary,
         }
         return super().to_dict() | {key: plain(value) for key, value in extra.items()}
@@ -212,20 +227,23 @@ class CompareResult(Result):
         """Draw the sizes of the differences with their intervals, and return the Figure."""
         return draw(self)
 
-# %% ../../nbs/workflows/compare.ipynb #093c70fe
+# %% ../../nbs/workflows/compare.ipynb #4ee1edbd
 def compare_sample(
     given: Sample, options: Resampling, distances: Distances | None = None, metric: Any = None
 ) -> CompareResult:
     """`compare`, on inputs that have been checked."""
     if distances is None:
         sample = canonical(given)
-    else:
-        sample, distances = canonical_distances(given, distances)
-    verdict = judge(sample, options, distances)
+        verdict = judge(sample, options)
+    else:  # the test works on residuals, and the explanation on the distances as they are
+        tested, residuals = adjusted_distances(given, distances)
+        verdict = judge(tested, options, residuals)
+        (sample, distances), given = canonical_distances(given, distances), tested
     found = explain(sample, verdict.pvalue, given.levels, options.seed, distances)
+    notes = [*verdict.notes, *found.notes]
     constant = given.features[~varying(given.X) & ~np.isnan(given.X).any(axis=0)]
-    note = f"Constant, and so without effect: {listing(constant)}."
-    notes = [*verdict.notes, *found.notes, note * bool(len(constant) and distances is None)]
+    if len(constant) and distances is None:
+        notes.append(f"Constant, and so without effect: {listing(constant)}.")
     return CompareResult(
         test="compare",
         statistic=verdict.statistic,
@@ -242,7 +260,7 @@ def compare_sample(
         **common(given, options, verdict.null, *notes),
     )
 
-# %% ../../nbs/workflows/compare.ipynb #7efdff86
+# %% ../../nbs/workflows/compare.ipynb #12b2df22
 def compare(
     X: Any,
     groups: Any,
@@ -307,5 +325,7 @@ def compare(
     design = {"blocks": blocks, "covariates": covariates, "nan_policy": nan_policy}
     if metric is None and not is_distance_matrix(X):
         return compare_sample(prepare(X, groups, gaps=True, **design), options)
-    sample, distances = prepare_distances(X, groups, metric or "precomputed", **design)
+    sample, distances = prepare_distances(
+        X, groups, metric or "precomputed", adjust=False, **design
+    )
     return compare_sample(sample, options, distances, metric)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['MAX_COMPARISONS', 'ControlResult', 'compare_to_control']
 
-# %% ../../nbs/workflows/control.ipynb #1ba4d1b8
+# %% ../../nbs/workflows/control.ipynb #8256da9e
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar
@@ -21,7 +21,7 @@ from ..ksample._energy import energy_test
 from ..ksample._shared_control import SharedControl, energy_against, shares_well
 from ..omnibus._order import canonical
 from ..samples._metrics import metric_name
-from ..samples._results import Shown, design_notes, draw, number, omission_note
+from ..samples._results import Shown, design_notes, draw, number, omission_note, or_noted
 from ..samples._rows import Inputs, as_text, gather
 from ..samples._samples import Sample, sample_of
 from ._compare import compare
@@ -38,7 +38,7 @@ from lpgraph.workflows._trials import (
     tabulated,
 )
 
-# %% ../../nbs/workflows/control.ipynb #a2f50915
+# %% ../../nbs/workflows/control.ipynb #6b414e6c
 MAX_COMPARISONS = 20_000
 
 
@@ -55,7 +55,7 @@ class ControlResult(Shown):
         Cohen's d if one column has moved. A group that could not be tested has no p-value.
     control : label
     untested : list
-        The groups that are too small, or that a covariate sets apart from the control.
+        The groups that are too small, or that the blocks or a covariate set apart from the control.
     statistic : int
         The number of significant groups.
     pvalue : float
@@ -97,7 +97,7 @@ class ControlResult(Shown):
         """Draw each group's evidence against its effect, and return the Axes."""
         return draw(self, ax)
 
-# %% ../../nbs/workflows/control.ipynb #70a6280d
+# %% ../../nbs/workflows/control.ipynb #e4a689c3
 _PILOT_BAR = 0.2  # a group with p = 0.005 on all controls passes this in about 99 pilots of 100
 _PILOT_CONTROLS = 4
 
@@ -105,7 +105,7 @@ _PILOT_CONTROLS = 4
 def _with_pilot(pair: Sample, n_controls: int, options: Resampling) -> Trial:
     """The trial of `compare`. The controls come first in `pair`, in random order."""
     few = max(_PILOT_CONTROLS * (pair.n - n_controls), 200)  # fewer rows would save no time
-    if 2 * few <= n_controls and pair.units is None:
+    if 2 * few <= n_controls and not pair.design.clustered:
         with suppress(ValueError):  # so few controls may not vary, or overlap with the group
             pilot = pair.take(np.r_[:few, n_controls : pair.n])
             if not pilot.design.fixed().any():  # thinning would break up small blocks
@@ -114,7 +114,7 @@ def _with_pilot(pair: Sample, n_controls: int, options: Resampling) -> Trial:
                     return lambda count: replace(found, notes=tuple(design_notes(pair)))
     return compared(pair, options)
 
-# %% ../../nbs/workflows/control.ipynb #72053445
+# %% ../../nbs/workflows/control.ipynb #32de6720
 @dataclass(frozen=True, eq=False)
 class _Groups:
     """The controls, then each group of the batch."""
@@ -144,12 +144,19 @@ class _Groups:
     def trial(self, place: int) -> Trial:
         rows = np.r_[: self.bounds[0], self.bounds[place] : self.bounds[place + 1]]
         pair = self.sample.take(rows)
-        run, effect = self._test(rows, pair), effect_size(pair)
+        _ = pair.design  # refuses a group that does not overlap with the control
+        run, effect, failures = self._test(rows, pair), np.nan, list[str]()
+        with or_noted("The effect", failures):
+            effect = effect_size(pair)
 
-        def kind() -> str:
-            return leading_kind(canonical(pair), self.options.seed)
+        def kind(notes: list[str]) -> str | None:
+            return leading_kind(canonical(pair), self.options.seed, notes)
 
-        return lambda count: replace(run(count), kind=kind, effect=effect)
+        def outcome(count: int) -> Outcome:
+            found = run(count)
+            return replace(found, kind=kind, effect=effect, notes=(*found.notes, *failures))
+
+        return outcome
 
 # %% ../../nbs/workflows/control.ipynb #118935a7
 def _control_code(levels: pd.Index, control: Any) -> int:
@@ -218,7 +225,7 @@ def _outcomes(
     size = max(len(groups) // 200, int(len(controls) / np.mean(sizes)), 1)
     return run_trials(batch_of, len(groups), size, options, alpha)
 
-# %% ../../nbs/workflows/control.ipynb #2cd8ae33
+# %% ../../nbs/workflows/control.ipynb #1f4eafe4
 def compare_to_control(
     X: Any,
     groups: Any,
@@ -308,9 +315,9 @@ def compare_to_control(
     table = tabulated(outcomes, names.rename("group"), alpha)
     table.insert(0, "n", sample.sizes[others])
     table["effect"] = [outcome.effect for outcome in outcomes]
-    small = names[table["n"] < smallest]
-    notes = [f"Too small to test, with under {smallest} rows: {listing(small)}."] * (len(small) > 0)
-    notes += [*sample.notes, omission_note(sample.n_omitted, sample.omitted)]
+    notes = [*sample.notes, omission_note(sample.n_omitted, sample.omitted)]
+    if len(small := names[table["n"] < smallest]):
+        notes.insert(0, f"Too small to test, with under {smallest} rows: {listing(small)}.")
     return ControlResult(
         test=name,
         control=sample.levels.tolist()[code],

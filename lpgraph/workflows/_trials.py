@@ -6,7 +6,7 @@
 __all__ = ['Trial', 'Outcome', 'Batch', 'called', 'compared', 'run_trials', 'check_alpha', 'tabulated', 'strongest_first',
            'gathered_notes']
 
-# %% ../../nbs/workflows/trials.ipynb #f9b781f8
+# %% ../../nbs/workflows/trials.ipynb #a2e4f533
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -24,18 +24,18 @@ from ..design._sequential import refine, sequential_pvalue
 from ..explain._kinds import leading_kind
 from ..omnibus._order import canonical
 from ..omnibus._verdict import Omnibus
-from ..samples._results import design_notes
+from ..samples._results import design_notes, or_noted
 from ..samples._samples import NoVariationError, Sample
 from ._tasks import Test, run_tasks
 
-# %% ../../nbs/workflows/trials.ipynb #068f94cf
+# %% ../../nbs/workflows/trials.ipynb #b9ccf318
 @dataclass(frozen=True)
 class Outcome:
     """One row of the table. A test that could not be run has no p-value, and a note on why."""
 
     statistic: float = np.nan
     pvalue: float = np.nan
-    kind: Any = None  # a name, or until the outcome is final, a function that finds it
+    kind: Any = None  # a name, or until the outcome is final, a function that finds it, given notes
     notes: tuple[str, ...] = ()
     effect: float = np.nan
 
@@ -79,7 +79,17 @@ def compared(sample: Sample, options: Resampling) -> Trial:
 
     return run
 
-# %% ../../nbs/workflows/trials.ipynb #0f56f7a7
+# %% ../../nbs/workflows/trials.ipynb #577c7b38
+def _named(found: Outcome) -> Outcome:
+    """The outcome with the name of its kind."""
+    if not callable(found.kind):
+        return found
+    kind, notes = None, list(found.notes)
+    with or_noted("The kind of difference", notes):
+        kind = found.kind(notes)
+    return replace(found, kind=kind, notes=tuple(notes))
+
+
 def _finish(batch: Batch, count: int, early: bool, alpha: float) -> list[Outcome]:
     outcomes = []
     with shared_relabellings():
@@ -95,8 +105,7 @@ def _finish(batch: Batch, count: int, early: bool, alpha: float) -> list[Outcome
                 found = Outcome(pvalue=1.0)
             except NoOverlapError as error:
                 found = Outcome(notes=(f"Not tested. {error}",))
-            kind = found.kind if found.pvalue <= alpha else None
-            outcomes.append(replace(found, kind=kind() if callable(kind) else kind))
+            outcomes.append(_named(found) if found.pvalue <= alpha else replace(found, kind=None))
     return outcomes
 
 # %% ../../nbs/workflows/trials.ipynb #e8c8e56c
@@ -148,7 +157,7 @@ def strongest_first(table: pd.DataFrame) -> pd.DataFrame:
     """The table in order of p-value, and among equal ones, of statistic."""
     return table.sort_values(["pvalue", "statistic"], ascending=[True, False], kind="stable")
 
-# %% ../../nbs/workflows/trials.ipynb #adcc2c1e
+# %% ../../nbs/workflows/trials.ipynb #c69cbdfe
 _MOST_NOTES = 8  # more would bury the table
 
 
@@ -167,7 +176,6 @@ def gathered_notes(outcomes: Sequence[Outcome], names: pd.Index, said: Iterable[
         note if counts[note] >= tested > 1 else f"For {listing(names[owners[note]], 3)}: {note}"
         for note in ranked[:_MOST_NOTES]
     ]
-    rest = len(ranked) - len(notes)
-    return notes + [f"Single tests have {rest:,} more notes; run one alone to see its."] * (
-        rest > 0
-    )
+    if rest := len(ranked) - len(notes):
+        notes.append(f"Single tests have {rest:,} more notes; run one alone to see its.")
+    return notes
