@@ -55,13 +55,15 @@ def _profiles(units: Ints, column: Ints) -> Ints:
     visits = pd.DataFrame({"unit": units, "block": column}).drop_duplicates()
     return numbered(visits.groupby("unit")["block"].agg(frozenset).to_numpy())[units]
 
-# %% ../../nbs/design/blocks.ipynb #2d3b4085
+# %% ../../nbs/design/blocks.ipynb #95b1e0eb
 _MOST_TERMS = 500  # blocks in one column; more would take too much memory
 
 
 def _indicators(columns: list[Ints], earlier: Floats | None = None) -> Floats | None:
     """The `earlier` terms, and one for each block of the columns that leave half of the rows."""
-    terms = [np.eye(c.max() + 1)[c] for c in columns if c.max() < min(len(c) // 2, _MOST_TERMS)]
+    terms: list[Floats] = [
+        np.eye(c.max() + 1)[c] for c in columns if c.max() < min(len(c) // 2, _MOST_TERMS)
+    ]
     if earlier is not None:
         terms.insert(0, earlier)
     return np.hstack(terms) if terms else None
@@ -96,17 +98,16 @@ def _two_margins(codes: Ints, units: Ints, around: dict[str, Ints], profile: Int
         raise _ambiguous(around)
     return plan
 
-# %% ../../nbs/design/blocks.ipynb #759b86ba
+# %% ../../nbs/design/blocks.ipynb #e2c791da
 def _distinct_columns(blocks: Ints, names: tuple[Any, ...]) -> dict[str, Ints]:
     if blocks.shape[1] > MAX_BLOCK_COLUMNS:
         raise ValueError(f"blocks has {blocks.shape[1]} columns; the limit is {MAX_BLOCK_COLUMNS}.")
     named = len(set(names)) == blocks.shape[1] and all(isinstance(name, str) for name in names)
     found = {}
     for place, column in enumerate(map(numbered, blocks.T)):
+        name = f"column {place}" if blocks.shape[1] > 1 else ""
         if named:
             name = repr(names[place])
-        else:
-            name = f"column {place}" if blocks.shape[1] > 1 else ""
         found[column.max(), column.tobytes()] = name, column
     return dict(found[key] for key in sorted(found))
 
@@ -125,9 +126,9 @@ def _described(moved: list[str], around: list[str], across: list[str], crossing:
     said = f"Labels were permuted {', '.join(clauses)}".strip() + "."
     return f"{said} The columns were read as crossed. {_RESTART}" if crossing else said
 
-# %% ../../nbs/design/blocks.ipynb #4c898d86
+# %% ../../nbs/design/blocks.ipynb #b70ffe36
 def design(codes: Ints, blocks: Ints | None, names: tuple[Any, ...] = ()) -> Design:
-    """The design of n rows with these group codes. `blocks` is n × c, a column for each blocking."""
+    """The design of n rows with these group codes. `blocks` has a column for each blocking."""
     if blocks is None:
         return Design.unrestricted(codes)
     columns = _distinct_columns(blocks, names)

@@ -62,7 +62,7 @@ def _turns(sets: Ints, keys: Floats) -> Ints:
     turns[order] = np.arange(len(sets)) - np.searchsorted(sets[order], sets[order])
     return turns
 
-# %% ../../nbs/design/designs.ipynb #105e2679
+# %% ../../nbs/design/designs.ipynb #c50093b7
 FOLDS = 5  # the usual compromise: each fit sees 80% of the rows, and there are few to make
 
 
@@ -229,7 +229,7 @@ class Design:
 
     @cached_property
     def _kept_whole(self) -> Bools:
-        """The strata that cannot give each fold a unit of each of their groups, if they are many."""
+        """The strata that cannot give every fold a unit of each group, if they are many."""
         sparse_strata = ((self.counts > 0) & (self.counts < FOLDS)).any(axis=1)
         return sparse_strata & (sparse_strata.sum() >= FOLDS)
 

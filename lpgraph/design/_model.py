@@ -144,7 +144,7 @@ def residual_variances(fit: Fit) -> Floats:
     of_basis = weighted @ _transposed(weighted) @ fit.basis
     return 1 - 2 * leverages(fit) + of_strata + (fit.basis * (crossed + of_basis)).sum(axis=1)
 
-# %% ../../nbs/design/model.ipynb #0f0d1954
+# %% ../../nbs/design/model.ipynb #d5953729
 _USED_UP = 1e-9  # a residual with less variance than this is 0, but for rounding
 
 
@@ -165,7 +165,7 @@ class GroupFit(Fit):
         self._own = own
 
     def _own_coefficients(self, members: Floats) -> Floats:
-        """aᵢ: each row's coefficient in its own group's effect, b × n. Without a design, 1 / size."""
+        """aᵢ: each row's coefficient in its own group's effect, b × n. It is about 1 / size."""
         own = (self._to_effects * members).sum(axis=1)
         lengths = np.sqrt(own**2 @ members.T)
         present = lengths > _COLLINEAR * lengths.max(axis=1, keepdims=True)
@@ -180,7 +180,7 @@ class GroupFit(Fit):
         return own * np.sqrt(np.maximum(worst, 1))
 
     def effects(self, values: Floats) -> Floats:
-        """The d × k effects on d × n responses. Those of groups that can be compared add up to 0."""
+        """The d × k effects on d × n responses. Those of linked groups add up to 0."""
         stacked = values.reshape(len(self.weights), -1, len(self.strata))
         return (stacked @ _transposed(self._to_effects)).reshape(len(values), -1)
 

@@ -121,7 +121,7 @@ def _plot_rows(ax: Axes, result: CompareResult, groups: pd.Series) -> None:
     second = "coordinate 2" if points.shape[1] > 1 else "group"
     ax.set(title=title, xlabel="coordinate 1", ylabel=second)
 
-# %% ../../nbs/display/compare.ipynb #eb4c199c
+# %% ../../nbs/display/compare.ipynb #17d6bbdd
 def _plot_separation(ax: Axes, result: CompareResult) -> None:
     table = result.separation.to_frame().T.assign(significant=result.pvalue <= ALPHA)
     draw_intervals(ax, table, ["separation"], 0.5)
@@ -138,7 +138,7 @@ def _kinds_shown(result: CompareResult) -> list[str]:
     drawable = list(features["kind"].unique())
     if links is not None and len(links):
         drawable.append("dependence")
-    wanted = [
+    wanted: list[Any] = [
         result.leading,
         *flagged.index,
         *features.loc[features["significant"], "kind"].unique(),

@@ -43,7 +43,7 @@ def kish_scaled(weights: Floats, cells: Ints) -> Floats:
     scales = np.bincount(cells, weights) / (np.bincount(cells, weights**2) + TINY)
     return weights * scales[cells]
 
-# %% ../../nbs/effects/weighted.ipynb #cb03d565
+# %% ../../nbs/effects/weighted.ipynb #2a3ac7dc
 _FEWEST_DF = 0.1  # with less, the fit has used the group up
 _FEWEST_SQUARES = 1e-9  # of sums of ranks; less is rounding
 _KEPT_FITS = 4  # for the rows, and for the units that location, scale and shape can use
@@ -65,6 +65,7 @@ class WeightedSample:
         self.unit_groups = _runs(self._unit_codes, self.k)
         self.unit_sizes = np.bincount(self._unit_codes, minlength=self.k)
 
+        self.can_partial = not (design.model.trivial or design.small_strata)
         self.plain = design.model.trivial and not design.clustered  # then nothing need be fitted
         cells = np.cumsum(np.diff(keys[rows], prepend=keys[rows[0]]) > 0)
         if self.plain:
@@ -75,15 +76,16 @@ class WeightedSample:
         self._row_model = None if design.model.trivial else LinearModel(strata, terms)
         unit_terms = None if terms is None else self._unit_means(terms.T).T
         self._unit_model = LinearModel(strata[first], unit_terms)
-        weights = kish_scaled(design.weights[rows] * (sets[rows] > 0), cells)
-        self._weigh(cells, weights, design.unit_weights[design.row_units[rows][first]])
+        overlap = design.weights[rows]
+        self._weigh(cells, kish_scaled(overlap * (sets[rows] > 0), cells), overlap)
 
-    def _weigh(self, cells: Ints, weights: Floats | None, unit_weights: Floats | None) -> None:
+    def _weigh(self, cells: Ints, weights: Floats | None, overlap: Floats | None) -> None:
+        """`weights` serve inside the cells, and the `overlap` weights in regressions."""
         self.cells, self._lengths = _runs(cells, cells[-1] + 1), np.bincount(cells)
         self.cell_groups = self.codes[[cell.start for cell in self.cells]]
         self.cell_sizes = np.bincount(cells, weights).round(9)  # effective rows, less rounding
         equal = weights is None or (np.allclose(weights, 1) and self._units is None)
-        self.weights, self._unit_weights = None if equal else weights, unit_weights
+        self.weights, self._overlap = None if equal else weights, overlap
         self._shared_fits: dict[tuple[bool, bytes], GroupFit] = {}
 
     @cached_property
@@ -167,7 +169,9 @@ class WeightedSample:
             (self._row_model, self.codes) if of_rows else (self._unit_model, self._unit_codes)
         )
         assert model is not None
-        weights = 1.0 if self._unit_weights is None or of_rows else self._unit_weights
+        weights = 1.0 if self._overlap is None else self._overlap
+        if self._overlap is not None and not of_rows and self._units is not None:
+            weights = self._unit_totals @ self._overlap
         usual, some = used[used.sum(axis=1).argmax()], used.any(axis=1)
         alike = (used == usual).all(axis=1)
         if some.any():
@@ -227,6 +231,13 @@ class WeightedSample:
         values = np.where(seen, values, 0)
         means = self.sums(values) / np.maximum(counts, 1)
         return self.contrast(means, (values - self.by_row(means)) * seen, counts)
+
+    def partialled(self, values: Floats, seen: Bools) -> Floats:
+        """The weighted residuals of d × n values, scaled so that their products are unbiased."""
+        errors = np.zeros(values.shape)
+        for columns, fit in self._fits(seen * 1.0, of_rows=True):
+            errors[columns] = fit.errors(values[columns]) * seen[columns]
+        return errors
 
     def aligned(self, columns: Floats) -> Floats:
         """The columns less the strata's and covariates' effects, with the groups' effects kept.

@@ -6,7 +6,7 @@
 __all__ = ['ORDERS', 'MOST_LINKS', 'MOST_LINKED', 'feature_table', 'no_links', 'check_linkable', 'link_table', 'Explanation',
            'explain']
 
-# %% ../../nbs/explain/features.ipynb #fb9b9c98
+# %% ../../nbs/explain/features.ipynb #c5d40c18
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,7 +19,7 @@ from ..core._tables import Floats, Ints
 from ..effects._contrasts import ROUNDING, Contrast, as_pvalues, extremes, interval
 from ..effects._margins import MARGINAL, Finding, Margins, margins
 from ..effects._weighted import WeightedSample
-from ._dependence import OwnRanks, link_contrast, tested_links
+from ._dependence import OwnRanks, correlations, tested_links
 from ._kinds import Account, account, kind_table
 from ..samples._results import or_noted
 from ..samples._samples import Sample
@@ -112,7 +112,7 @@ def feature_table(
     index = pd.MultiIndex(keys, places, names=["feature", "order"])
     return pd.DataFrame(columns, index), rows["column"]
 
-# %% ../../nbs/explain/features.ipynb #6cd7d0a0
+# %% ../../nbs/explain/features.ipynb #ed5b1c48
 MOST_LINKS = 20_000  # all pairs of 200 columns; a longer table would not be read
 MOST_LINKED = 25_000  # columns; a genome's 300 million pairs take some ten seconds to screen
 
@@ -141,7 +141,8 @@ def link_table(sample: Sample, floor: float, levels: pd.Index) -> pd.DataFrame:
     if not sample.tabular or sample.X.shape[1] < 2:
         return no_links()
     study = WeightedSample(sample.design)
-    ranks = OwnRanks(study, margins(study, sample.X), sample.origin)
+    found = margins(study, sample.X)
+    ranks = OwnRanks(study, found, sample.origin)
     if not ranks.n_pairs:
         return no_links()
     # The second bound keeps the standard errors of a million rows to a few seconds.
@@ -151,13 +152,13 @@ def link_table(sample: Sample, floor: float, levels: pd.Index) -> pd.DataFrame:
     lowest, highest, first, second = _ends(
         contrast, study.linked, sample.levels.get_loc(levels[-1])
     )
-    limits = interval(link_contrast(ranks, pairs, fisher=False), first, second).clip(-2, 2)
+    columns = ranks.columns[pairs]
+    limits = interval(correlations(study, found, sample.origin, columns), first, second).clip(-2, 2)
     pvalues = as_pvalues(neg_log_ps)
     adjusted = np.maximum(holm(pvalues, total=ranks.n_pairs), floor)
     ends = [_named(codes, sample, levels) for codes in (highest, lowest)]
     values = dict(zip(_LINK_NAMES, (*limits, *ends, pvalues, adjusted), strict=True))
 
-    columns = ranks.columns[pairs]
     columns = np.take_along_axis(columns, np.argsort(sample.origin[columns], axis=1), axis=1)
     names = [sample.features.to_flat_index()[side] for side in columns.T]
     table = pd.DataFrame(values, pd.MultiIndex.from_arrays(names, names=["first", "second"]))

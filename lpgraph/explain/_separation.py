@@ -36,7 +36,7 @@ def points_of(sample: Sample, distances: Distances | None, rows: Ints) -> Floats
         np.ptp(points, axis=0) > 0, points.std(axis=0), 1
     )
 
-# %% ../../nbs/explain/separation.ipynb #22da38ef
+# %% ../../nbs/explain/separation.ipynb #a049f614
 @dataclass(frozen=True, eq=False)
 class _Training:
     """The rows that teach and judge the classifier, in random order."""
@@ -58,7 +58,7 @@ class _Training:
             :, None
         ]
         of_units = codes[part.first_rows]
-        sizes = np.bincount(of_units, kish_scaled(part.unit_weights, of_units), sample.k)
+        sizes = np.bincount(of_units, kish_scaled(part.unit_weights, of_units), sample.k) * 1.0
         return cls(rows, Labelled(members, folds[rows], part.by_row(part.group_sets)), folds, sizes)
 
 # %% ../../nbs/explain/separation.ipynb #7f5d02e1
@@ -96,9 +96,9 @@ def separation(sample: Sample, distances: Distances | None, seed: int) -> tuple[
     values = [float(aucs.mean()), *auc_interval(aucs, sizes)]
     return pd.Series(values, ["estimate", "low", "high"], name="separation"), max(alone)
 
-# %% ../../nbs/explain/separation.ipynb #e3e82665
+# %% ../../nbs/explain/separation.ipynb #4f065200
 def _probabilities(scores: Floats, codes: Ints, training: _Training) -> Floats:
-    """A softmax of n × k scores, with equal priors and the steepness that fits the training rows."""
+    """A softmax of n × k scores, with equal priors and the slope that fits the training rows."""
     used, members, k = training.rows, training.labelled.members, scores.shape[1]
     weights = (members / (members.sum(axis=0) + TINY)).sum(axis=1)
     scores = scores - weights @ scores[used] / weights.sum()

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['GLPResult', 'GLPSettings', 'confirmed_orders', 'glp_test']
 
-# %% ../../nbs/lp/glp.ipynb #2f213f9f
+# %% ../../nbs/lp/glp.ipynb #db51f85f
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict, dataclass, field
 from functools import partial
@@ -39,7 +39,7 @@ from lpgraph.lp._chart import (
 )
 from ._confirmation import confirmed
 from ._kernel import check_offset
-from ..samples._results import BULKY, Result, common, draw
+from ..samples._results import BULKY, Result, common, draw, or_noted
 from ..samples._samples import NoVariationError, Sample, prepare
 
 # %% ../../nbs/lp/glp.ipynb #559ebdfc
@@ -261,7 +261,7 @@ def _published(
         seen.chart, pvalues[:-1], seen.selected, seen.overall, seen.statistic, pvalues[-1], null, ""
     )
 
-# %% ../../nbs/lp/glp.ipynb #9b733a1a
+# %% ../../nbs/lp/glp.ipynb #05406959
 @dataclass(frozen=True)
 class GLPSettings:
     """The checked options that define the statistic."""
@@ -306,7 +306,12 @@ def _significant_maps(run: _Analysis) -> dict[int, Floats]:
 
 
 def _with_confirmed(table: pd.DataFrame, given: Sample, maps: dict[int, Floats]) -> pd.DataFrame:
-    return table.assign(confirmed=table.index.isin(confirmed(given, maps)))
+    notes: list[str] = []
+    with or_noted("The confirmation of the orders", notes):
+        return table.assign(confirmed=table.index.isin(confirmed(given, maps)))
+    table = table.assign(confirmed=False)
+    table.attrs["notes"] = tuple(notes)
+    return table
 
 
 def _chart_table(table: pd.DataFrame, given: Sample, run: _Analysis) -> Any:

@@ -88,11 +88,11 @@ def _lanczos_run(
                 break
     return values[top], small[:, top].T @ basis[skip : last + 1], bool(converged)
 
-# %% ../../nbs/lp/spectral.ipynb #4af40455
+# %% ../../nbs/lp/spectral.ipynb #0775c733
 def _lanczos(
     multiply: Callable[[Floats], Floats], trivial: Floats, count: int, by_size: bool
 ) -> tuple[Floats, Floats, bool]:
-    """`count` leading eigenvalues after the `trivial` one, their vectors as columns, and success."""
+    """`count` leading eigenvalues after the `trivial` one, their vectors, and success."""
     values, vectors, converged = _lanczos_run(multiply, trivial[None], count, by_size)
     while converged and count > 1 and len(values) + 1 < len(trivial):
         value, vector, converged = _lanczos_run(multiply, np.vstack([trivial, vectors]), 1, by_size)

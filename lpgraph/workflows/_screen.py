@@ -90,7 +90,7 @@ class ScreenResult(Shown):
         """Draw the strongest sets, and return the Axes."""
         return draw(self, ax)
 
-# %% ../../nbs/workflows/screen.ipynb #b0022b32
+# %% ../../nbs/workflows/screen.ipynb #069f47e1
 @dataclass(frozen=True, eq=False)
 class _Sets:
     """Some sets, with the columns that they need. `sample.origin` counts within those."""
@@ -122,7 +122,7 @@ class _Sets:
 
         published = settings.variant == "published"
 
-        def kind() -> str | None:
+        def kind(notes: list[str]) -> str | None:
             orders = (
                 run.selected if published else confirmed_orders(self.sample.columns(columns), run)
             )
