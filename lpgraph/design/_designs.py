@@ -62,7 +62,7 @@ def _turns(sets: Ints, keys: Floats) -> Ints:
     turns[order] = np.arange(len(sets)) - np.searchsorted(sets[order], sets[order])
     return turns
 
-# %% ../../nbs/design/designs.ipynb #c50093b7
+# %% ../../nbs/design/designs.ipynb #899af5d9
 FOLDS = 5  # the usual compromise: each fit sees 80% of the rows, and there are few to make
 
 
@@ -182,13 +182,17 @@ class Design:
         return bool(self.strata[-1] and len(self.row_units) < 4 * (self.strata[-1] + 1))
 
     @cached_property
+    def log_propensities(self) -> Floats:
+        """The logarithm of each unit's chance of each group, units × groups."""
+        terms = None if self.model.basis is None else self.unit_terms(self.model.basis)
+        return log_propensities(self.labels, self.strata, self.counts, terms)
+
+    @cached_property
     def unit_weights(self) -> Floats:
         """The overlap weight of each unit."""
         if self.free:
             return 1 / self.counts[0][self.labels]
-        terms = None if self.model.basis is None else self.unit_terms(self.model.basis)
-        log_e = log_propensities(self.labels, self.strata, self.counts, terms)
-        return overlap_weights(log_e, self.labels)
+        return overlap_weights(self.log_propensities, self.labels)
 
     @property
     def weights(self) -> Floats:
@@ -244,11 +248,11 @@ class Design:
         cells[pieces] = np.where(whole, -1, self.strata * self.counts.shape[1] + self.labels)
         return pieces, cells
 
-    def folds(self, rng: np.random.Generator) -> Ints:
+    def folds(self, rng: np.random.Generator, count: int = FOLDS) -> Ints:
         """A fold for each row. The pieces of each cell are dealt out in turn."""
         pieces, cells = self._pieces()
         order = np.lexsort((rng.random(len(cells)), cells))
-        return self.by_row((np.argsort(order) % FOLDS)[pieces])
+        return self.by_row((np.argsort(order) % count)[pieces])
 
     def thinned(self, most: int, rng: np.random.Generator) -> Ints:
         """About `most` rows in random order. Small groups and small units are thinned last."""

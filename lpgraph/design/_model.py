@@ -144,7 +144,7 @@ def residual_variances(fit: Fit) -> Floats:
     of_basis = weighted @ _transposed(weighted) @ fit.basis
     return 1 - 2 * leverages(fit) + of_strata + (fit.basis * (crossed + of_basis)).sum(axis=1)
 
-# %% ../../nbs/design/model.ipynb #d5953729
+# %% ../../nbs/design/model.ipynb #5bf9e689
 _USED_UP = 1e-9  # a residual with less variance than this is 0, but for rounding
 
 
@@ -162,7 +162,7 @@ class GroupFit(Fit):
         self.sizes, self.df = (squares > 0) / (squares + TINY), satterthwaite * unused
         variances = residual_variances(self)
         self._unbiasing = (variances > _USED_UP) / np.sqrt(np.maximum(variances, _USED_UP))
-        self._own = own
+        self.coefficients = own  # aᵢ, b × n
 
     def _own_coefficients(self, members: Floats) -> Floats:
         """aᵢ: each row's coefficient in its own group's effect, b × n. It is about 1 / size."""
@@ -185,12 +185,12 @@ class GroupFit(Fit):
         return (stacked @ _transposed(self._to_effects)).reshape(len(values), -1)
 
     def errors(self, values: Floats) -> Floats:
-        """The d × n residuals, scaled so that their squares are unbiased."""
-        return self.residuals(values) * self._unbiasing
+        """The d × n residuals, scaled so that their squares are unbiased.
 
-    def influence(self, values: Floats) -> Floats:
-        """d × n influence values. A group's sum of their squares is the variance of its effect."""
-        return self.errors(values) * self._own
+        Times the `coefficients` they are influence values: a group's sum of their squares is the
+        variance of its effect.
+        """
+        return self.residuals(values) * self._unbiasing
 
 # %% ../../nbs/design/model.ipynb #30d7d502
 def batches(count: int, model: LinearModel, n: int, k: int = 1) -> list[slice]:

@@ -40,7 +40,7 @@ def neg_log_f_tail(ratio: Floats, between: Floats, within: Floats) -> Floats:
     """−log p of an F ratio with these degrees of freedom."""
     return neg_log_beta_tail(within / (within + between * ratio), within / 2, between / 2)
 
-# %% ../../nbs/effects/contrasts.ipynb #69d14c41
+# %% ../../nbs/effects/contrasts.ipynb #5f3a7c9d
 ROUNDING = 1e-20  # a variance below this, in units where the values are near 1, is rounding error
 
 
@@ -53,6 +53,7 @@ class Contrast:
     sizes: Floats  # how many independent units each estimate is worth
     df: Floats  # the degrees of freedom of each variance
     influence: Floats  # d × units; a group's sum of their squares is its variance
+    pooled: Floats  # d × k: all groups' variance in this group's strata; 0 without a design
 
     @classmethod
     def joined(cls, pieces: Sequence["Contrast"]) -> "Contrast":
@@ -110,10 +111,11 @@ def welch_test(contrast: Contrast, variances: Floats) -> Floats:
     ratio = mean_square / (1 + 2 * (k - 2) * Lambda / (k**2 - 1))
     return neg_log_f_tail(ratio, k - 1.0, (k**2 - 1) / (3 * Lambda))
 
-# %% ../../nbs/effects/contrasts.ipynb #3a999751
+# %% ../../nbs/effects/contrasts.ipynb #6fe9795e
 def cautious_test(contrast: Contrast) -> Floats:
     """−log p for each column, with the groups' own variances or one for all: the more cautious."""
-    shared = contrast.within[:, None] / np.where(contrast.sizes > 0, contrast.sizes, 1)
+    of_units = np.maximum(contrast.within[:, None], contrast.pooled)
+    shared = of_units / np.where(contrast.sizes > 0, contrast.sizes, 1)
     return np.minimum(welch_test(contrast, contrast.variances), welch_test(contrast, shared))
 
 # %% ../../nbs/effects/contrasts.ipynb #2b88d293

@@ -18,7 +18,7 @@ def simes(neg_log_ps: Floats, tests: int = 0) -> float:
     best = np.sort(neg_log_ps)[::-1] - np.log(max(tests, len(neg_log_ps)) / ranks)
     return float(best.max(initial=0))
 
-# %% ../../nbs/effects/pooling.ipynb #a8c3a375
+# %% ../../nbs/effects/pooling.ipynb #b05a3805
 def _discount(df: Floats) -> Floats:
     """One standard error off a variance, so that noise alone seldom makes a group's the largest."""
     return 1 - np.sqrt(2 / np.maximum(df, 2))
@@ -35,7 +35,10 @@ def common_test(contrast: Contrast, groups: list[slice]) -> float:
     largest_inflation = (_discount(df) * variances / (if_independent + ROUNDING)).max()
     variances = np.maximum(variances, if_independent * largest_inflation)
     summed = Contrast(
-        *(row[None] for row in (weights @ contrast.centred, variances, sizes, df, influence))
+        *(
+            row[None]
+            for row in (weights @ contrast.centred, variances, sizes, df, influence, 0 * df)
+        )
     )
     return float(cautious_test(summed)[0])
 

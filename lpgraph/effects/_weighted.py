@@ -5,15 +5,16 @@
 # %% auto #0
 __all__ = ['FEWEST_ROWS', 'kish_scaled', 'WeightedSample']
 
-# %% ../../nbs/effects/weighted.ipynb #c4eec36e
+# %% ../../nbs/effects/weighted.ipynb #ad14df0a
 from collections.abc import Iterator
 from copy import copy
+from dataclasses import replace
 from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from scipy.special import gammaln
+from scipy.special import gammaln, logsumexp
 
 from ..core._tables import Bools, Floats, Ints
 from ..design._designs import Design, numbered
@@ -43,7 +44,13 @@ def kish_scaled(weights: Floats, cells: Ints) -> Floats:
     scales = np.bincount(cells, weights) / (np.bincount(cells, weights**2) + TINY)
     return weights * scales[cells]
 
-# %% ../../nbs/effects/weighted.ipynb #2a3ac7dc
+# %% ../../nbs/effects/weighted.ipynb #4a31e2e2
+def _exposures(log_propensities: Floats) -> Floats:
+    """h² / e, units × groups, and 0 where a unit cannot be in a group."""
+    log_inverses = np.where(np.isfinite(log_propensities), -log_propensities, -np.inf)
+    return np.exp(log_inverses - 2 * logsumexp(log_inverses, axis=1, keepdims=True))
+
+# %% ../../nbs/effects/weighted.ipynb #a14a67a0
 _FEWEST_DF = 0.1  # with less, the fit has used the group up
 _FEWEST_SQUARES = 1e-9  # of sums of ranks; less is rounding
 _KEPT_FITS = 4  # for the rows, and for the units that location, scale and shape can use
@@ -66,6 +73,7 @@ class WeightedSample:
         self.unit_sizes = np.bincount(self._unit_codes, minlength=self.k)
 
         self.can_partial = not (design.model.trivial or design.small_strata)
+        self._design = design
         self.plain = design.model.trivial and not design.clustered  # then nothing need be fitted
         cells = np.cumsum(np.diff(keys[rows], prepend=keys[rows[0]]) > 0)
         if self.plain:
@@ -76,7 +84,8 @@ class WeightedSample:
         self._row_model = None if design.model.trivial else LinearModel(strata, terms)
         unit_terms = None if terms is None else self._unit_means(terms.T).T
         self._unit_model = LinearModel(strata[first], unit_terms)
-        overlap = design.weights[rows]
+        overlap, units = design.weights[rows], design.row_units[rows][first]
+        self._exposures = _exposures(design.log_propensities[units])
         self._weigh(cells, kish_scaled(overlap * (sets[rows] > 0), cells), overlap)
 
     def _weigh(self, cells: Ints, weights: Floats | None, overlap: Floats | None) -> None:
@@ -96,6 +105,17 @@ class WeightedSample:
         other = copy(self)
         other._weigh(numbered(self.codes), None, None)
         return other
+
+    def splits(self, rng: np.random.Generator) -> list[tuple[Bools, Bools]]:
+        """Rows from which to choose a parameter without labels, and rows on which to test it.
+
+        Such a choice follows the noise of the rows that it sees. That is harmless if it affects
+        all groups alike, as it does when all rows weigh the same. Otherwise two halves take turns.
+        """
+        if self._overlap is None or np.allclose(self._overlap, self._overlap[0]):
+            return [(everything := np.ones(len(self.rows), dtype=bool), everything)]
+        first = self._design.folds(rng, 2)[self.rows] == 0
+        return [(first, ~first), (~first, first)]
 
     @property
     def effective_sizes(self) -> Floats:
@@ -188,22 +208,28 @@ class WeightedSample:
         """The adjusted means of d × n pseudo-values, from the rows that are `used`."""
         shares = self._unit_means(used * 1.0)
         values = self._unit_means(np.where(used, values, 0)) / (shares + TINY)
-        means, sizes, df = np.zeros((3, len(values), self.k))
+        means, sizes, df, pooled = np.zeros((4, len(values), self.k))
         influence = np.zeros(values.shape)
         for columns, fit in self._fits(shares):
             own, judged, weights = values[columns], fit.df > _FEWEST_DF, fit.weights[:, 0]
-            effects = fit.effects(own)
+            effects, errors = fit.effects(own), fit.errors(own)
             level = ((own - effects[:, self._unit_codes]) * weights).sum(axis=1)
             means[columns] = judged * (effects + (level / (weights.sum(axis=1) + TINY))[:, None])
-            influence[columns] = judged[:, self._unit_codes] * fit.influence(own)
+            influence[columns] = judged[:, self._unit_codes] * errors * fit.coefficients
+            present = weights > 0
+            pooled[columns] = (
+                (present * errors**2) @ self._exposures / (present @ self._exposures + TINY)
+            )
             sizes[columns], df[columns] = judged * fit.sizes, judged * fit.df
-        return self._contrast(means, influence, sizes, df)
+        return replace(self._contrast(means, influence, sizes, df), pooled=pooled)
 
     def _contrast(self, means: Floats, influence: Floats, sizes: Floats, df: Floats) -> Contrast:
         squares = [
             np.einsum("ij,ij->i", influence[:, g], influence[:, g]) for g in self.unit_groups
         ]
-        return Contrast(means, np.stack(squares, axis=1), sizes, df, influence.astype(np.float32))
+        return Contrast(
+            means, np.stack(squares, axis=1), sizes, df, influence.astype(np.float32), 0 * df
+        )
 
     def contrast(
         self, estimates: Floats, influence: Floats, counts: Floats, seen: Bools | None = None

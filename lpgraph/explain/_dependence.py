@@ -74,7 +74,7 @@ class OwnRanks:
         """The pairs of columns, apart from the indicators of one category among themselves."""
         return int(len(self.origin) ** 2 - (np.bincount(self.origin) ** 2).sum()) // 2
 
-# %% ../../nbs/explain/dependence.ipynb #3c2ee7ae
+# %% ../../nbs/explain/dependence.ipynb #c9e2bcad
 SHRINK = 0.99  # keeps Fisher's z finite where a few rows happen to agree perfectly
 
 
@@ -103,30 +103,37 @@ def _small_sample(counts: Floats) -> Floats:
     return np.sqrt(np.maximum(counts - 1, 0) / np.maximum(counts - 3, 1))
 
 
-def _correlations(ranks: OwnRanks, pairs: Ints, fisher: bool) -> Contrast:
+def _correlations(ranks: OwnRanks, pairs: Ints, fisher: bool) -> tuple[Contrast, Floats]:
+    """The contrast of m pairs, and the m × c sums of the products' squared deviations."""
     study, (a, b, counts, both) = ranks.study, _standardised(ranks, *pairs.T)
     r = study.sums(a, b) / np.maximum(counts, 1)
     influence = a * b - study.by_row(r / 2) * (a * a + b * b)
-    slopes = _small_sample(counts)
+    slopes, deviations = (
+        _small_sample(counts),
+        a * b - study.by_row(r) * (1 if both is None else both),
+    )
+    scatter = study.sums(deviations, deviations * (1 if study.weights is None else study.weights))
     if fisher:
         r, slopes = np.arctanh(SHRINK * r), slopes * SHRINK / (1 - (SHRINK * r) ** 2)
-    return study.contrast(r, influence * study.by_row(slopes), counts, both).brief()
+    return study.contrast(r, influence * study.by_row(slopes), counts, both).brief(), scatter
 
-# %% ../../nbs/explain/dependence.ipynb #ff664c48
+# %% ../../nbs/explain/dependence.ipynb #4527e023
 def link_contrast(ranks: OwnRanks, pairs: Ints, fisher: bool = True) -> Contrast:
     """Each of m × 2 pairs' rank correlation in each group, as Fisher's z or as it is."""
     study, step = ranks.study, max(1, 2**16 // ranks.scores.shape[1])
     starts = range(0, len(pairs), step)
-    contrast = Contrast.joined([_correlations(ranks, pairs[i : i + step], fisher) for i in starts])
+    pieces = [_correlations(ranks, pairs[i : i + step], fisher) for i in starts]
+    contrast = Contrast.joined([contrast for contrast, _ in pieces])
 
     of_group = study.cell_groups[:, None] == np.arange(study.k)  # c × k
     counts = ranks.counts[pairs].min(axis=1)
     n = np.maximum(counts @ of_group, 4)
     skewness = (counts * np.abs(ranks.skewness[pairs].prod(axis=1))) @ of_group / n**1.5
-    least = 1 / (n - 3)
-    if not fisher:
-        least *= (1 - (SHRINK * contrast.means.clip(-1, 1)) ** 2) ** 2
-    variances = np.maximum(contrast.variances, least) * (1 + skewness) ** 2
+    of_products = np.vstack([scatter for _, scatter in pieces]) @ of_group / n**2
+    # The two floors are on Fisher's scale.
+    slope = 1 if fisher else (1 - (SHRINK * contrast.means.clip(-1, 1)) ** 2) ** 2
+    variances = np.maximum(contrast.variances, slope / (n - 3)) * (1 + skewness) ** 2
+    variances = np.maximum(variances, slope * of_products)
     return replace(contrast, variances=variances * (contrast.sizes > 0))
 
 # %% ../../nbs/explain/dependence.ipynb #8665e3ef
@@ -200,7 +207,7 @@ def _equally_missing(ranks: OwnRanks, columns: Ints) -> tuple[Floats, Floats]:
     scores *= study.by_row(_unit_variance(study.sums(scores, scores), counts))
     return scores.astype(np.float32), counts / sizes
 
-# %% ../../nbs/explain/dependence.ipynb #1b5e208c
+# %% ../../nbs/explain/dependence.ipynb #22a24dc2
 def _along(
     directions: Floats, z: Floats, weights: Floats, observed: Floats
 ) -> tuple[Floats, Floats]:
@@ -217,23 +224,40 @@ def _along(
     return theta, (influence - (influence @ weights / n)[:, None]) * n / (n - 1)
 
 
-def _variances_along_components(ranks: OwnRanks, columns: Ints) -> Contrast:
-    """The contrast of θ for each direction."""
-    study, (scores, observed) = ranks.study, _equally_missing(ranks, columns)
-    directions, n = _directions(_root_weighted(study, scores)), scores.shape[1]
-    weights = (np.ones(n) if study.weights is None else study.weights).astype(np.float32)
-    theta, influence = np.zeros((len(directions), len(study.cells))), np.zeros((len(directions), n))
-    for place in np.flatnonzero(ranks.judged):
+def _along_components(
+    study: WeightedSample, scores: Floats, observed: Floats, split: tuple[Bools, Bools]
+) -> Contrast:
+    """The contrast of θ, along directions from some of the rows and in some of the rows."""
+    (choosing, testing), n = split, scores.shape[1]
+    weighted = _root_weighted(study, scores)
+    directions = _directions(weighted if choosing.all() else weighted[:, choosing])
+    weights = (testing * (1 if study.weights is None else study.weights)).astype(np.float32)
+    counts = study.sums(testing[None])[0]
+    counts *= (study.cell_sizes >= SMALLEST["dependence"]) & (counts > 3)  # see `_small_sample`
+    theta, influence = np.zeros((len(directions), len(counts))), np.zeros((len(directions), n))
+    for place in np.flatnonzero(counts):
         cell, shares = study.cells[place], observed[:, place].astype(np.float32)
         theta[:, place], influence[:, cell] = _along(
             directions, scores[:, cell], weights[cell], shares
         )
-    counts = np.tile(study.cell_sizes * ranks.judged * 1.0, (len(theta), 1))
     # Ranks are held in single precision, so smaller differences than this are rounding.
-    theta, influence = theta.round(4), influence.round(4)
-    return study.contrast(theta, influence * study.by_row(_small_sample(counts[0])), counts)
+    theta, influence = theta.round(4), influence.round(4) * study.by_row(_small_sample(counts))
+    return study.contrast(theta, influence, np.tile(counts, (len(theta), 1)), testing[None])
 
-# %% ../../nbs/explain/dependence.ipynb #5d5cb475
+
+def _components_test(ranks: OwnRanks, columns: Ints) -> float | None:
+    """The test of all directions in these columns."""
+    study, (scores, observed) = ranks.study, _equally_missing(ranks, columns)
+    splits = study.splits(stream(0, Stream.FOLDS))
+    contrasts = [
+        _along_components(study, scores, observed, split)
+        for split in splits
+        if scores[:, split[0]].any()
+    ]
+    found = [result.neg_log_p for contrast in contrasts if (result := finding(study, contrast))]
+    return simes(np.array(found)) if found else None
+
+# %% ../../nbs/explain/dependence.ipynb #74d03a9f
 SKEWED = 0.5  # the usual bound on the skewness of a law that may be taken for symmetric
 MOST_SCREENED = 1000  # columns; past this, listing the pairs would cost more than all the rest
 
@@ -256,8 +280,6 @@ def dependence_test(ranks: OwnRanks) -> float | None:
         found.append(simes(tested_links(ranks, int(np.clip(2**17 // n, 5, 50)))[2], ranks.n_pairs))
     skewness = (ranks.skewness**2 / np.sqrt(np.maximum(ranks.counts, 1))).max(axis=1)
     single = np.flatnonzero((np.bincount(ranks.origin)[ranks.origin] == 1) & (skewness < SKEWED))
-    if len(single) > 2 and (
-        along := finding(ranks.study, _variances_along_components(ranks, single))
-    ):
-        found.append(along.neg_log_p)
+    if len(single) > 2 and (along := _components_test(ranks, single)) is not None:
+        found.append(along)
     return simes(np.array(found)) if found else None
