@@ -144,7 +144,7 @@ def residual_variances(fit: Fit) -> Floats:
     of_basis = weighted @ _transposed(weighted) @ fit.basis
     return 1 - 2 * leverages(fit) + of_strata + (fit.basis * (crossed + of_basis)).sum(axis=1)
 
-# %% ../../nbs/design/model.ipynb #5bf9e689
+# %% ../../nbs/design/model.ipynb #d6f17df4
 _USED_UP = 1e-9  # a residual with less variance than this is 0, but for rounding
 
 
@@ -161,7 +161,7 @@ class GroupFit(Fit):
         unused = (own**2 * np.maximum(1 - leverages(self), 0)) @ members.T / (squares + TINY)
         self.sizes, self.df = (squares > 0) / (squares + TINY), satterthwaite * unused
         variances = residual_variances(self)
-        self._unbiasing = (variances > _USED_UP) / np.sqrt(np.maximum(variances, _USED_UP))
+        self.unbiasing = (variances > _USED_UP) / np.sqrt(np.maximum(variances, _USED_UP))
         self.coefficients = own  # aᵢ, b × n
 
     def _own_coefficients(self, members: Floats) -> Floats:
@@ -190,7 +190,7 @@ class GroupFit(Fit):
         Times the `coefficients` they are influence values: a group's sum of their squares is the
         variance of its effect.
         """
-        return self.residuals(values) * self._unbiasing
+        return self.residuals(values) * self.unbiasing
 
 # %% ../../nbs/design/model.ipynb #30d7d502
 def batches(count: int, model: LinearModel, n: int, k: int = 1) -> list[slice]:

@@ -40,7 +40,7 @@ def neg_log_f_tail(ratio: Floats, between: Floats, within: Floats) -> Floats:
     """−log p of an F ratio with these degrees of freedom."""
     return neg_log_beta_tail(within / (within + between * ratio), within / 2, between / 2)
 
-# %% ../../nbs/effects/contrasts.ipynb #5f3a7c9d
+# %% ../../nbs/effects/contrasts.ipynb #b5d862e5
 ROUNDING = 1e-20  # a variance below this, in units where the values are near 1, is rounding error
 
 
@@ -53,20 +53,29 @@ class Contrast:
     sizes: Floats  # how many independent units each estimate is worth
     df: Floats  # the degrees of freedom of each variance
     influence: Floats  # d × units; a group's sum of their squares is its variance
-    pooled: Floats  # d × k: all groups' variance in this group's strata; 0 without a design
+    # Only under a design:
+    pooled: Floats | None = None  # d × k: all groups' variance, in the strata of each group
+    row_variance: Floats | None = None  # d: of a row about its stratum, whatever its group
 
     @classmethod
     def joined(cls, pieces: Sequence["Contrast"]) -> "Contrast":
         if len(pieces) == 1:
             return pieces[0]
-        return cls(*(np.concatenate([getattr(p, f.name) for p in pieces]) for f in fields(cls)))
+        joined = {
+            name: np.concatenate([getattr(p, name) for p in pieces]) for name in pieces[0]._arrays()
+        }
+        return cls(**joined)
+
+    def _arrays(self) -> dict[str, Floats]:
+        arrays = {field.name: getattr(self, field.name) for field in fields(self)}
+        return {name: array for name, array in arrays.items() if array is not None}
 
     def brief(self) -> "Contrast":
         """Without the influence values, which only sums over columns need."""
         return replace(self, influence=self.influence[:, :0].copy())
 
     def take(self, columns: Ints | Bools) -> "Contrast":
-        return Contrast(*(getattr(self, f.name)[columns] for f in fields(self)))
+        return Contrast(**{name: array[columns] for name, array in self._arrays().items()})
 
     @cached_property
     def groups(self) -> Ints:
@@ -95,6 +104,14 @@ class Contrast:
         df = self.df.sum(axis=1)
         return (self.between + df * self.within) / (df + self.groups - 1)
 
+    @property
+    def precisions(self) -> Floats:
+        """The weights that put the columns on one scale, in a sum over them.
+
+        They must not depend on who has which label, or they would bias the sum of skewed columns.
+        """
+        return 1 / (self.total if self.row_variance is None else self.row_variance + ROUNDING)
+
 # %% ../../nbs/effects/contrasts.ipynb #9114f930
 def welch_test(contrast: Contrast, variances: Floats) -> Floats:
     """Welch's one-way test of each column, given the d × k variances of the estimates.
@@ -111,10 +128,12 @@ def welch_test(contrast: Contrast, variances: Floats) -> Floats:
     ratio = mean_square / (1 + 2 * (k - 2) * Lambda / (k**2 - 1))
     return neg_log_f_tail(ratio, k - 1.0, (k**2 - 1) / (3 * Lambda))
 
-# %% ../../nbs/effects/contrasts.ipynb #6fe9795e
+# %% ../../nbs/effects/contrasts.ipynb #01e5fa41
 def cautious_test(contrast: Contrast) -> Floats:
     """−log p for each column, with the groups' own variances or one for all: the more cautious."""
-    of_units = np.maximum(contrast.within[:, None], contrast.pooled)
+    of_units = contrast.within[:, None]
+    if contrast.pooled is not None:
+        of_units = np.maximum(of_units, contrast.pooled)
     shared = of_units / np.where(contrast.sizes > 0, contrast.sizes, 1)
     return np.minimum(welch_test(contrast, contrast.variances), welch_test(contrast, shared))
 

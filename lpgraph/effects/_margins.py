@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['MARGINAL', 'SMALLEST', 'Margins', 'margins', 'Finding', 'finding', 'tested']
 
-# %% ../../nbs/effects/margins.ipynb #9e01b36b
+# %% ../../nbs/effects/margins.ipynb #82cce64e
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -16,7 +16,7 @@ from ..core._tables import Bools, Floats, Ints
 from ..design._model import TINY
 from ._contrasts import Contrast, cautious_test, neg_log_beta_tail, welch_test
 from ._lmoments import FEWEST_VALUES, l_moments, l_ratios
-from ._pooling import pooled_columns
+from ._pooling import pooled_columns, simes
 from ._weighted import FEWEST_ROWS, WeightedSample
 
 # %% ../../nbs/effects/margins.ipynb #c067788e
@@ -247,7 +247,7 @@ def margins(study: WeightedSample, X: Floats) -> Margins:
         *(np.concatenate([getattr(piece, name) for piece in pieces]) for name in names),
     )
 
-# %% ../../nbs/effects/margins.ipynb #9372bc0e
+# %% ../../nbs/effects/margins.ipynb #2360c86f
 _MEANS_SHARE = 0.1
 
 
@@ -286,7 +286,11 @@ def finding(
     else:
         singly = cautious_test(contrast)
     singly = np.minimum(singly, study.most_neg_log_p)
-    pooled = min(pooled_columns(contrast, study.unit_groups, singly), study.most_neg_log_p)
+    units = study.unit_sizes[(contrast.sizes > 0).any(axis=0)].min()
+    if kind in ("skewness", "tails") and units < SMALLEST[kind]:
+        pooled = simes(singly)
+    else:
+        pooled = min(pooled_columns(contrast, study.unit_groups, singly), study.most_neg_log_p)
     return Finding(columns, contrast, singly, pooled, rank_variance)
 
 

@@ -18,7 +18,7 @@ def simes(neg_log_ps: Floats, tests: int = 0) -> float:
     best = np.sort(neg_log_ps)[::-1] - np.log(max(tests, len(neg_log_ps)) / ranks)
     return float(best.max(initial=0))
 
-# %% ../../nbs/effects/pooling.ipynb #b05a3805
+# %% ../../nbs/effects/pooling.ipynb #fc314a65
 def _discount(df: Floats) -> Floats:
     """One standard error off a variance, so that noise alone seldom makes a group's the largest."""
     return 1 - np.sqrt(2 / np.maximum(df, 2))
@@ -26,7 +26,7 @@ def _discount(df: Floats) -> Floats:
 
 def common_test(contrast: Contrast, groups: list[slice]) -> float:
     """The test of the standardised columns' sum."""
-    weights = 1 / np.sqrt(contrast.total)
+    weights = np.sqrt(contrast.precisions)
     influence = (weights.astype(contrast.influence.dtype) @ contrast.influence).astype(float)
     variances = np.array([influence[group] @ influence[group] for group in groups])
     judged = np.maximum((contrast.sizes > 0).sum(axis=0), 1)
@@ -35,10 +35,7 @@ def common_test(contrast: Contrast, groups: list[slice]) -> float:
     largest_inflation = (_discount(df) * variances / (if_independent + ROUNDING)).max()
     variances = np.maximum(variances, if_independent * largest_inflation)
     summed = Contrast(
-        *(
-            row[None]
-            for row in (weights @ contrast.centred, variances, sizes, df, influence, 0 * df)
-        )
+        *(row[None] for row in (weights @ contrast.centred, variances, sizes, df, influence))
     )
     return float(cautious_test(summed)[0])
 
@@ -129,12 +126,12 @@ def dense_test(
     ratio = max(1 + (observed / expected - 1) / np.sqrt(h * tr_v2), 0)
     return float(neg_log_f_tail(np.array([ratio]), np.array(h * f1), np.array(h * f2))[0])
 
-# %% ../../nbs/effects/pooling.ipynb #38939825
+# %% ../../nbs/effects/pooling.ipynb #e7b1aec9
 def pooled_columns(contrast: Contrast, groups: list[slice], singly: Floats) -> float:
     """−log p for "no column differs", given −log p of each column alone."""
     if len(singly) == 1:
         return float(singly[0])
     sparse, common = simes(singly), common_test(contrast, groups)
-    dense = dense_test(contrast, groups, 1 / contrast.total)
+    dense = dense_test(contrast, groups, contrast.precisions)
     # Half of the error rate goes to single columns, and half to the two sums.
     return simes(np.array([sparse, simes(np.array([common, dense]))]))

@@ -50,10 +50,17 @@ def _exposures(log_propensities: Floats) -> Floats:
     log_inverses = np.where(np.isfinite(log_propensities), -log_propensities, -np.inf)
     return np.exp(log_inverses - 2 * logsumexp(log_inverses, axis=1, keepdims=True))
 
-# %% ../../nbs/effects/weighted.ipynb #a14a67a0
+# %% ../../nbs/effects/weighted.ipynb #9be548e3
 _FEWEST_DF = 0.1  # with less, the fit has used the group up
 _FEWEST_SQUARES = 1e-9  # of sums of ranks; less is rounding
 _KEPT_FITS = 4  # for the rows, and for the units that location, scale and shape can use
+
+
+def _mean(values: Floats, weights: Floats | Bools) -> Floats:
+    """The weighted mean of each row, as a column."""
+    return (values * weights).sum(axis=1, keepdims=True) / (
+        weights.sum(axis=1, keepdims=True) + TINY
+    )
 
 
 class WeightedSample:
@@ -106,16 +113,12 @@ class WeightedSample:
         other._weigh(numbered(self.codes), None, None)
         return other
 
-    def splits(self, rng: np.random.Generator) -> list[tuple[Bools, Bools]]:
-        """Rows from which to choose a parameter without labels, and rows on which to test it.
-
-        Such a choice follows the noise of the rows that it sees. That is harmless if it affects
-        all groups alike, as it does when all rows weigh the same. Otherwise two halves take turns.
-        """
+    def halves(self, rng: np.random.Generator) -> list[Bools]:
+        """Two independent halves of the rows, or none if all rows weigh the same."""
         if self._overlap is None or np.allclose(self._overlap, self._overlap[0]):
-            return [(everything := np.ones(len(self.rows), dtype=bool), everything)]
+            return []
         first = self._design.folds(rng, 2)[self.rows] == 0
-        return [(first, ~first), (~first, first)]
+        return [first, ~first]
 
     @property
     def effective_sizes(self) -> Floats:
@@ -206,30 +209,33 @@ class WeightedSample:
 
     def _regressed(self, values: Floats, used: Bools) -> Contrast:
         """The adjusted means of d × n pseudo-values, from the rows that are `used`."""
-        shares = self._unit_means(used * 1.0)
-        values = self._unit_means(np.where(used, values, 0)) / (shares + TINY)
+        shares, values = self._unit_means(used * 1.0), np.where(used, values, 0)
+        of_units = self._unit_means(values) / (shares + TINY)  # d × units
         means, sizes, df, pooled = np.zeros((4, len(values), self.k))
-        influence = np.zeros(values.shape)
+        influence, unexplained = np.zeros((2, *of_units.shape))
         for columns, fit in self._fits(shares):
-            own, judged, weights = values[columns], fit.df > _FEWEST_DF, fit.weights[:, 0]
-            effects, errors = fit.effects(own), fit.errors(own)
-            level = ((own - effects[:, self._unit_codes]) * weights).sum(axis=1)
-            means[columns] = judged * (effects + (level / (weights.sum(axis=1) + TINY))[:, None])
+            own, judged, weights = of_units[columns], fit.df > _FEWEST_DF, fit.weights[:, 0]
+            effects, residuals = fit.effects(own), fit.residuals(own)
+            of_group, errors = effects[:, self._unit_codes], residuals * fit.unbiasing
+            means[columns] = judged * (effects + _mean(own - of_group, weights))
             influence[columns] = judged[:, self._unit_codes] * errors * fit.coefficients
+            sizes[columns], df[columns] = judged * fit.sizes, judged * fit.df
             present = weights > 0
             pooled[columns] = (
                 (present * errors**2) @ self._exposures / (present @ self._exposures + TINY)
             )
-            sizes[columns], df[columns] = judged * fit.sizes, judged * fit.df
-        return replace(self._contrast(means, influence, sizes, df), pooled=pooled)
+            unexplained[columns] = residuals + of_group
+        if self._units is not None:
+            unexplained = values + (unexplained - of_units)[:, self._units]
+        row_variance = _mean((unexplained - _mean(unexplained, used)) ** 2, used)[:, 0]
+        contrast = self._contrast(means, influence, sizes, df)
+        return replace(contrast, pooled=pooled, row_variance=row_variance)
 
     def _contrast(self, means: Floats, influence: Floats, sizes: Floats, df: Floats) -> Contrast:
         squares = [
             np.einsum("ij,ij->i", influence[:, g], influence[:, g]) for g in self.unit_groups
         ]
-        return Contrast(
-            means, np.stack(squares, axis=1), sizes, df, influence.astype(np.float32), 0 * df
-        )
+        return Contrast(means, np.stack(squares, axis=1), sizes, df, influence.astype(np.float32))
 
     def contrast(
         self, estimates: Floats, influence: Floats, counts: Floats, seen: Bools | None = None

@@ -20,13 +20,19 @@ from ..effects._margins import SMALLEST, Margins, finding
 from ..effects._pooling import simes
 from ..effects._weighted import WeightedSample
 
-# %% ../../nbs/explain/dependence.ipynb #ffdfb823
+# %% ../../nbs/explain/dependence.ipynb #cd5ffe01
 _CONSTANT = 1e-9  # a sum of squared ranks below this is rounding
 
 
 def _unit_variance(squares: Floats, counts: Floats) -> Floats:
     """The factor that gives centred values with this sum of squares the variance 1."""
     return np.sqrt(np.maximum(counts - 1, 0) / np.maximum(squares, _CONSTANT))
+
+
+def _skewness(study: WeightedSample, centred: Floats, squares: Floats, counts: Floats) -> Floats:
+    """|γ| of d × n centred values, d × c."""
+    cubes = np.abs(study.sums(centred, centred, centred))
+    return cubes * _unit_variance(squares, counts) ** 3 / np.maximum(counts, 1)
 
 
 def _root_weighted(study: WeightedSample, scores: Floats) -> Floats:
@@ -55,10 +61,12 @@ class OwnRanks:
         counts, ranks = study.sums(found.seen), found.own_ranks
         squares = study.sums(ranks, ranks)
         usable = (squares > _CONSTANT) & (counts >= SMALLEST["dependence"])
+        skewness = _skewness(study, ranks, squares, counts)
         if partial and study.can_partial:
             ranks = _partial_ranks(study, ranks, found.seen, counts)
             squares = study.sums(ranks, ranks)
             usable &= squares > _CONSTANT
+            skewness = np.maximum(skewness, _skewness(study, ranks, squares, counts))
         # A column that is constant in a group has no correlations there.
         several = len(np.unique(study.cell_groups[self.judged])) > 1
         self.columns = np.flatnonzero(usable[:, self.judged].all(axis=1) & several)
@@ -66,7 +74,7 @@ class OwnRanks:
         scales = _unit_variance(squares, counts)[self.columns] * self.judged
         self.scores = ranks[self.columns]  # d × n
         self.scores *= study.by_row(scales.astype(np.float32))
-        self.skewness = study.sums(*[self.scores] * 3) / np.maximum(self.counts, 1)
+        self.skewness = skewness[self.columns] * self.judged
         self.seen: Bools | None = None if found.seen.all() else found.seen[self.columns]
 
     @property
@@ -74,7 +82,7 @@ class OwnRanks:
         """The pairs of columns, apart from the indicators of one category among themselves."""
         return int(len(self.origin) ** 2 - (np.bincount(self.origin) ** 2).sum()) // 2
 
-# %% ../../nbs/explain/dependence.ipynb #c9e2bcad
+# %% ../../nbs/explain/dependence.ipynb #a070a89c
 SHRINK = 0.99  # keeps Fisher's z finite where a few rows happen to agree perfectly
 
 
@@ -104,7 +112,7 @@ def _small_sample(counts: Floats) -> Floats:
 
 
 def _correlations(ranks: OwnRanks, pairs: Ints, fisher: bool) -> tuple[Contrast, Floats]:
-    """The contrast of m pairs, and the m × c sums of the products' squared deviations."""
+    """The contrast of m pairs, and 2 × m × c sums of the products' 2nd and 4th powers."""
     study, (a, b, counts, both) = ranks.study, _standardised(ranks, *pairs.T)
     r = study.sums(a, b) / np.maximum(counts, 1)
     influence = a * b - study.by_row(r / 2) * (a * a + b * b)
@@ -112,12 +120,14 @@ def _correlations(ranks: OwnRanks, pairs: Ints, fisher: bool) -> tuple[Contrast,
         _small_sample(counts),
         a * b - study.by_row(r) * (1 if both is None else both),
     )
-    scatter = study.sums(deviations, deviations * (1 if study.weights is None else study.weights))
+    weights = 1 if study.weights is None else study.weights  # `sums` supplies one more
+    squares = deviations**2 * weights
+    powers = np.array([study.sums(squares), study.sums(squares, squares * weights)])
     if fisher:
         r, slopes = np.arctanh(SHRINK * r), slopes * SHRINK / (1 - (SHRINK * r) ** 2)
-    return study.contrast(r, influence * study.by_row(slopes), counts, both).brief(), scatter
+    return study.contrast(r, influence * study.by_row(slopes), counts, both).brief(), powers
 
-# %% ../../nbs/explain/dependence.ipynb #4527e023
+# %% ../../nbs/explain/dependence.ipynb #500327ea
 def link_contrast(ranks: OwnRanks, pairs: Ints, fisher: bool = True) -> Contrast:
     """Each of m × 2 pairs' rank correlation in each group, as Fisher's z or as it is."""
     study, step = ranks.study, max(1, 2**16 // ranks.scores.shape[1])
@@ -128,13 +138,17 @@ def link_contrast(ranks: OwnRanks, pairs: Ints, fisher: bool = True) -> Contrast
     of_group = study.cell_groups[:, None] == np.arange(study.k)  # c × k
     counts = ranks.counts[pairs].min(axis=1)
     n = np.maximum(counts @ of_group, 4)
-    skewness = (counts * np.abs(ranks.skewness[pairs].prod(axis=1))) @ of_group / n**1.5
-    of_products = np.vstack([scatter for _, scatter in pieces]) @ of_group / n**2
+    skewness = (counts * ranks.skewness[pairs].prod(axis=1)) @ of_group / n**1.5
+    second, fourth = np.concatenate([powers for _, powers in pieces], axis=1) @ of_group
     # The two floors are on Fisher's scale.
     slope = 1 if fisher else (1 - (SHRINK * contrast.means.clip(-1, 1)) ** 2) ** 2
     variances = np.maximum(contrast.variances, slope / (n - 3)) * (1 + skewness) ** 2
-    variances = np.maximum(variances, slope * of_products)
-    return replace(contrast, variances=variances * (contrast.sizes > 0))
+    variances = np.maximum(variances, slope * second / n**2)
+    df = np.minimum(
+        contrast.df,
+        np.maximum(2 * second**2, _CONSTANT) / np.maximum(fourth - second**2 / n, _CONSTANT**2),
+    )
+    return replace(contrast, variances=variances * (contrast.sizes > 0), df=df)
 
 # %% ../../nbs/explain/dependence.ipynb #8665e3ef
 def correlations(study: WeightedSample, found: Margins, origin: Ints, columns: Ints) -> Contrast:
@@ -192,22 +206,26 @@ def _directions(scores: Floats) -> Floats:
         chosen = np.union1d(places[:DIRECTIONS], chosen)
     return np.vstack([axes.take(chosen).directions.T, np.full(d, d**-0.5)]).astype(scores.dtype)
 
-# %% ../../nbs/explain/dependence.ipynb #f353d852
-def _equally_missing(ranks: OwnRanks, columns: Ints) -> tuple[Floats, Floats]:
-    """The scores of these columns, d × n, and the share of them that each cell has, d × c."""
-    study, sizes = ranks.study, np.maximum(ranks.study.cell_sizes, 1)
-    scores = ranks.scores if len(columns) == len(ranks.scores) else ranks.scores[columns]
-    shares = np.maximum(ranks.counts[columns], 1) / sizes
+# %% ../../nbs/explain/dependence.ipynb #28686d72
+def _equally_missing(ranks: OwnRanks, columns: Ints) -> Bools | None:
+    """The values of these columns that are kept, d × n, or None if none is missing."""
     if ranks.seen is None:
-        return scores, shares
+        return None
+    study, seen = ranks.study, ranks.seen[columns]
+    shares = np.maximum(ranks.counts[columns], 1) / np.maximum(study.cell_sizes, 1)
     kept = study.by_row(shares[:, ranks.judged].min(axis=1, keepdims=True) / shares)
-    seen = ranks.seen[columns] & (stream(0, Stream.EQUAL_MISSINGNESS).random(scores.shape) < kept)
-    counts = np.maximum(study.sums(seen), 1)
-    scores = (scores - study.by_row(study.sums(scores, seen) / counts)) * seen
-    scores *= study.by_row(_unit_variance(study.sums(scores, scores), counts))
-    return scores.astype(np.float32), counts / sizes
+    return seen & (stream(0, Stream.EQUAL_MISSINGNESS).random(seen.shape) < kept)
 
-# %% ../../nbs/explain/dependence.ipynb #22a24dc2
+
+def _restandardised(study: WeightedSample, scores: Floats, kept: Bools) -> Floats:
+    """d × n scores with mean 0 and variance 1 on the values that are kept, and 0 elsewhere."""
+    counts = np.maximum(study.sums(kept), 1)
+    scores = (scores - study.by_row(study.sums(scores, kept) / counts)) * kept
+    squares = study.sums(scores, scores)
+    scales = _unit_variance(squares, counts) * (squares > _CONSTANT)
+    return (scores * study.by_row(scales)).astype(np.float32)
+
+# %% ../../nbs/explain/dependence.ipynb #dcd845ac
 def _along(
     directions: Floats, z: Floats, weights: Floats, observed: Floats
 ) -> tuple[Floats, Floats]:
@@ -224,37 +242,46 @@ def _along(
     return theta, (influence - (influence @ weights / n)[:, None]) * n / (n - 1)
 
 
-def _along_components(
-    study: WeightedSample, scores: Floats, observed: Floats, split: tuple[Bools, Bools]
+def _along_directions(
+    study: WeightedSample, directions: Floats, scores: Floats, seen: Bools | None, rows: Bools
 ) -> Contrast:
-    """The contrast of θ, along directions from some of the rows and in some of the rows."""
-    (choosing, testing), n = split, scores.shape[1]
-    weighted = _root_weighted(study, scores)
-    directions = _directions(weighted if choosing.all() else weighted[:, choosing])
-    weights = (testing * (1 if study.weights is None else study.weights)).astype(np.float32)
-    counts = study.sums(testing[None])[0]
+    """The contrast of θ for each direction, in these `rows` of the d × n scores."""
+    weights = (rows * (1 if study.weights is None else study.weights)).astype(np.float32)
+    counts = study.sums(rows[None])[0]
+    observed = np.ones((len(scores), len(counts)), dtype=np.float32)
+    if seen is not None:
+        observed[:] = np.maximum(study.sums(seen & rows), 1) / np.maximum(counts, 1)
     counts *= (study.cell_sizes >= SMALLEST["dependence"]) & (counts > 3)  # see `_small_sample`
-    theta, influence = np.zeros((len(directions), len(counts))), np.zeros((len(directions), n))
+    theta, influence = (
+        np.zeros((len(directions), len(counts))),
+        np.zeros((len(directions), len(rows))),
+    )
     for place in np.flatnonzero(counts):
-        cell, shares = study.cells[place], observed[:, place].astype(np.float32)
+        cell = study.cells[place]
         theta[:, place], influence[:, cell] = _along(
-            directions, scores[:, cell], weights[cell], shares
+            directions, scores[:, cell], weights[cell], observed[:, place]
         )
     # Ranks are held in single precision, so smaller differences than this are rounding.
     theta, influence = theta.round(4), influence.round(4) * study.by_row(_small_sample(counts))
-    return study.contrast(theta, influence, np.tile(counts, (len(theta), 1)), testing[None])
+    return study.contrast(theta, influence, np.tile(counts, (len(theta), 1)), rows[None])
 
 
 def _components_test(ranks: OwnRanks, columns: Ints) -> float | None:
     """The test of all directions in these columns."""
-    study, (scores, observed) = ranks.study, _equally_missing(ranks, columns)
-    splits = study.splits(stream(0, Stream.FOLDS))
-    contrasts = [
-        _along_components(study, scores, observed, split)
-        for split in splits
-        if scores[:, split[0]].any()
-    ]
-    found = [result.neg_log_p for contrast in contrasts if (result := finding(study, contrast))]
+    study, seen = ranks.study, _equally_missing(ranks, columns)
+    scores = ranks.scores if len(columns) == len(ranks.scores) else ranks.scores[columns]
+    samples = study.halves(stream(0, Stream.FOLDS)) or [np.ones(scores.shape[1], dtype=bool)]
+    own = [scores]
+    if seen is not None or len(samples) > 1:
+        own = [
+            _restandardised(study, scores, rows[None] if seen is None else seen & rows)
+            for rows in samples
+        ]
+    found = []
+    for rows, testing, choosing in zip(samples, own, own[::-1], strict=True):
+        directions = _directions(_root_weighted(study, choosing))
+        if result := finding(study, _along_directions(study, directions, testing, seen, rows)):
+            found.append(result.neg_log_p)
     return simes(np.array(found)) if found else None
 
 # %% ../../nbs/explain/dependence.ipynb #74d03a9f
