@@ -21,7 +21,7 @@ from ..samples._rows import Inputs, gather
 from ..samples._samples import Sample, sample_of
 from ._compare import CompareResult, compare_sample
 
-# %% ../../nbs/workflows/balance.ipynb #f9a095a7
+# %% ../../nbs/workflows/balance.ipynb #cd0d8ac8
 def _pooled_sd(sample: Sample) -> Floats:
     return np.sqrt(pd.DataFrame(sample.X).groupby(sample.codes).var().mean().to_numpy())
 
@@ -33,8 +33,9 @@ def _standardised_differences(sample: Sample, sd: Floats) -> Floats:
     means = study.of_values(study.columns(values))
     earlier, later = np.sort(extremes(means, study.linked), axis=0)
     limits = np.where(means.groups > 1, interval(means, earlier, later), np.nan)
+    limits[limits**2 <= ROUNDING] = 0
     # Arms that differ, and have no spread of their own, are infinitely far apart.
-    return np.where((sd == 0) & (limits**2 > ROUNDING), np.copysign(np.inf, limits), limits)
+    return np.where((sd == 0) & (np.abs(limits) > 0), np.copysign(np.inf, limits), limits)
 
 # %% ../../nbs/workflows/balance.ipynb #0178280f
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
