@@ -55,6 +55,7 @@ website:
         contents:
           - measurements/power.ipynb
           - measurements/explanation.ipynb
+          - measurements/designs.ipynb
           - benchmarks.ipynb
           - measurements/rivals.ipynb
           - measurements/covariates.ipynb

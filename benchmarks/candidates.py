@@ -25,7 +25,7 @@ from lpgraph.omnibus._order import canonical
 from lpgraph.omnibus._panel import View, setting
 from lpgraph.omnibus._rows import agreement, logged, misfit, squares
 from lpgraph.omnibus._scales import Columns, Lazy, lengths
-from lpgraph.omnibus._scoring import Peak, Total, Within, Yardstick, joined
+from lpgraph.omnibus._scoring import MaxType, NullMoments, SumType, Within, power_mean
 from lpgraph.omnibus._table import Space, Table
 from lpgraph.omnibus._verdict import Scores, represented
 from lpgraph.samples._samples import prepare
@@ -67,33 +67,35 @@ def outlyingness(space: Space | None) -> Columns | None:
 
 def _on_columns() -> Iterator[View]:
     for form in ("values", "standard", "ranks", "whitened"):
-        yield _view(f"means of {form}", Total, partial(lambda f, t: getattr(t, f), form))
-    yield _view("one mean", Peak, lambda t: t.tempered)
-    yield _view("one rank sum", Peak, lambda t: t.ranks)
-    yield _view("common shift of values", Total, lambda t: t.tempered.sum(axis=1))
-    yield _view("common shift of ranks", Total, lambda t: t.ranks.sum(axis=1))
-    yield _view("variances", Total, lambda t: squares(t, t.tempered))
-    yield _view("one variance", Peak, lambda t: squares(t, t.tempered))
-    yield _view("common variance", Total, lambda t: squares(t, t.values).sum(axis=1))
+        yield _view(f"means of {form}", SumType, partial(lambda f, t: getattr(t, f), form))
+    yield _view("one mean", MaxType, lambda t: t.winsorised)
+    yield _view("one rank sum", MaxType, lambda t: t.ranks)
+    yield _view("common shift of values", SumType, lambda t: t.winsorised.sum(axis=1))
+    yield _view("common shift of ranks", SumType, lambda t: t.ranks.sum(axis=1))
+    yield _view("variances", SumType, lambda t: squares(t, t.winsorised))
+    yield _view("one variance", MaxType, lambda t: squares(t, t.winsorised))
+    yield _view("common variance", SumType, lambda t: squares(t, t.values).sum(axis=1))
     for order in (2, 3, 4):
-        yield _view(f"order {order}", Total, partial(lambda o, t: t.orders[o - 1], order))
+        yield _view(f"order {order}", SumType, partial(lambda o, t: t.orders[o - 1], order))
         yield _view(
-            f"common order {order}", Total, partial(lambda o, t: t.orders[o - 1].sum(axis=1), order)
+            f"common order {order}",
+            SumType,
+            partial(lambda o, t: t.orders[o - 1].sum(axis=1), order),
         )
-    yield _view("one order 2", Peak, lambda t: t.orders[1])
-    yield _view("orders 2 to 4", Total, lambda t: np.hstack(t.orders[1:]))
-    yield _view("one of orders 2 to 4", Peak, lambda t: np.hstack(t.orders[1:]))
+    yield _view("one order 2", MaxType, lambda t: t.orders[1])
+    yield _view("orders 2 to 4", SumType, lambda t: np.hstack(t.orders[1:]))
+    yield _view("one of orders 2 to 4", MaxType, lambda t: np.hstack(t.orders[1:]))
 
 
 def _on_dependence() -> Iterator[View]:
-    yield _view("products of values", Total, lambda t: products(t, t.values))
-    yield _view("products of ranks", Total, lambda t: products(t, t.ranks))
-    yield _view("products of whitened", Total, lambda t: products(t, t.whitened, squares=True))
-    yield _view("common correlation", Total, lambda t: agreement(t.ranks))
-    yield _view("common extremes", Total, lambda t: agreement(t.orders[1]))
-    for form in ("ranks", "tempered"):
-        yield _view(f"misfit of {form}", Total, partial(misfit, form=form))
-        yield _view(f"remoteness of {form}", Total, partial(remoteness, form=form))
+    yield _view("products of values", SumType, lambda t: products(t, t.values))
+    yield _view("products of ranks", SumType, lambda t: products(t, t.ranks))
+    yield _view("products of whitened", SumType, lambda t: products(t, t.whitened, squares=True))
+    yield _view("common correlation", SumType, lambda t: agreement(t.ranks))
+    yield _view("common extremes", SumType, lambda t: agreement(t.orders[1]))
+    for form in ("ranks", "winsorised"):
+        yield _view(f"misfit of {form}", SumType, partial(misfit, form=form))
+        yield _view(f"remoteness of {form}", SumType, partial(remoteness, form=form))
 
 
 def _on_distances(name: str, form: str, metric: str) -> Iterator[View]:
@@ -101,17 +103,17 @@ def _on_distances(name: str, form: str, metric: str) -> Iterator[View]:
         return lambda t: make(t, t.space(form, metric), *options)
 
     for flat, flatten in (("", 0), ("flat ", 3)):
-        yield _view(f"{flat}energy on {name}", Total, on(energy, 1, flatten))
+        yield _view(f"{flat}energy on {name}", SumType, on(energy, 1, flatten))
     for (width, options), (flat, flatten) in product(WIDTHS.items(), (("", 0), ("flat ", 3))):
         if not (flatten and width == "very narrow") and (flatten or width != "medium"):
-            yield _view(f"{flat}{width} kernel on {name}", Total, on(kernel, *options, flatten))
-    yield _view(f"very flat wide kernel on {name}", Total, on(kernel, 0.5, 1, 0.3))
-    yield _view(f"outlyingness on {name}", Total, lambda t: outlyingness(t.space(form, metric)))
+            yield _view(f"{flat}{width} kernel on {name}", SumType, on(kernel, *options, flatten))
+    yield _view(f"very flat wide kernel on {name}", SumType, on(kernel, 0.5, 1, 0.3))
+    yield _view(f"outlyingness on {name}", SumType, lambda t: outlyingness(t.space(form, metric)))
     if name != "standard L1":
         yield _view(f"neighbours on {name}", Within, partial(graph, form=form, metric=metric))
         for score in (sparseness, popularity):
             yield _view(
-                f"{score.__name__} on {name}", Total, partial(score, form=form, metric=metric)
+                f"{score.__name__} on {name}", SumType, partial(score, form=form, metric=metric)
             )
 
 
@@ -119,7 +121,7 @@ CANDIDATES = [
     *_on_columns(),
     *_on_dependence(),
     *(view for name, space in SPACES.items() for view in _on_distances(name, *space)),
-    _view("centroids on values", Total, lambda t: energy(t, t.space("values"), 2)),
+    _view("centroids on values", SumType, lambda t: energy(t, t.space("values"), 2)),
 ]
 
 
@@ -132,7 +134,7 @@ def evidences(X: Array, groups: Array, seed: int) -> tuple[Array, Array]:
     found = np.zeros((LABELLINGS, len(CANDIDATES)))
     # A list of all the labellings that is shorter is repeated.
     found[:, [CANDIDATES.index(view) for view in scores.views]] = np.resize(
-        Yardstick.of(values, leave_out=True).evidence(values), (LABELLINGS, len(scores.views))
+        NullMoments.of(values, leave_out=True).neg_log_p(values), (LABELLINGS, len(scores.views))
     )
     by_distances = Table(sample, seed, table.space("values").full)  # type: ignore[union-attr]
     return found, np.append(setting(table), setting(by_distances)[1])
@@ -203,7 +205,7 @@ def _simulated(task: Task) -> Iterator[tuple[Array, Array]]:
         if task.most:
             # A scenario that every weighting passes says nothing about the weights. These steps
             # settle where all the candidates together have power 0.7.
-            statistics = joined(found, equal, 1)
+            statistics = power_mean(found, equal, 1)
             step = 0.7 - (np.mean(statistics >= statistics[0]) <= 0.05)
             effect = draw.effect * np.exp(step * max(0.15, 0.5 - run / 30))
             draw = draw.replace(effect=min(effect, task.most))

@@ -11,6 +11,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
+from inspect import signature
 from pathlib import Path
 
 import numpy as np
@@ -24,6 +25,7 @@ from lpgraph.workflows._compare import explain, prepare, separation
 RUNS = 200  # a rate of 0.05 then has a standard error of 0.015
 AUC_RUNS = 100  # the first so many of them, since an AUC costs as much as three explanations
 RELEASE = "c8f6d69"  # the last commit that adjusted the explanation by taking residuals
+CAN_KEEP = "can_keep" if "can_keep" in signature(prepare).parameters else "gaps"  # its name there
 
 # Each limit on a rate is its nominal value and about three standard errors, in a cell or over all.
 MOST_FALSE, MOST_FALSE_ON_AVERAGE = 0.10, 0.06
@@ -69,7 +71,7 @@ def _intervals(cell: Cell, features: pd.DataFrame) -> Iterator[tuple[str, bool]]
 
 def _run(cell: Cell, seed: int, with_auc: bool) -> tuple[Row, list[tuple[str, bool]]]:
     """One study, explained as if the overall test had rejected. That test only withholds claims."""
-    sample = prepare(**cell.draw(seed), gaps=True)
+    sample = prepare(**cell.draw(seed), **{CAN_KEEP: True})
     found = explain(sample, 0.0, sample.levels, seed)
     row = _claims(cell, found.table, found.features)
     if with_auc and (cell.change == "nothing" or cell.has_best_auc):

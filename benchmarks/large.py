@@ -9,10 +9,10 @@ from power import overall
 
 import lpgraph as lp
 from lpgraph.design._permutations import Resampling, permute
-from lpgraph.omnibus._limit import Limit
+from lpgraph.omnibus._limit import AsymptoticNull
 from lpgraph.omnibus._order import canonical
 from lpgraph.omnibus._panel import POWER, panel, weights
-from lpgraph.omnibus._scoring import Yardstick, joined
+from lpgraph.omnibus._scoring import NullMoments, power_mean
 from lpgraph.omnibus._table import Table
 from lpgraph.omnibus._verdict import Scores, represented
 from lpgraph.samples._samples import prepare
@@ -58,19 +58,19 @@ def _calibration(law: str, sizes: tuple[int, ...]) -> Row:
     """The views ignore the labels, so each relabelling of one table is a null data set."""
     groups = np.repeat(np.arange(len(sizes)), sizes)
     X = LAWS[law](np.random.default_rng(0), len(groups))
-    sample = canonical(prepare(X, groups, nan_policy="keep", gaps=True))
+    sample = canonical(prepare(X, groups, nan_policy="keep", can_keep=True))
     table = Table(sample, 0, large=True)
     found = represented(table, panel(table))
-    limit, scores = Limit(table, found), Scores(table, found)
+    limit, scores = AsymptoticNull(table, found), Scores(table, found)
     draws = limit.values(LABELLINGS - 1, 0)[1:]
     options = Resampling("permutation", LABELLINGS, 1)
     relabelled = np.zeros((LABELLINGS, len(found)))
     relabelled[:, [limit.views.index(view) for view in scores.views]] = permute(
         scores, sample.design, options, scores.batch
     ).values[1:]
-    yardstick, shares = Yardstick.of(draws), weights(limit.views, table)
+    moments, shares = NullMoments.of(draws), weights(limit.views, table)
     null, seen = (
-        np.sort(joined(yardstick.evidence(v), shares, POWER)) for v in (draws, relabelled)
+        np.sort(power_mean(moments.neg_log_p(v), shares, POWER)) for v in (draws, relabelled)
     )
     by_limit, by_permutation = (
         1 - np.searchsorted(x, seen - 1e-6) / LABELLINGS for x in (null, seen)

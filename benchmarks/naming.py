@@ -26,7 +26,7 @@ def explained(X: Any, groups: Any, metric: str | None = None, **design: Any) -> 
     if metric:
         sample, distances = prepare_distances(X, groups, metric, **design)
         return explain(sample, 0.0, sample.levels, 0, distances)
-    sample = prepare(X, groups, gaps=True, **design)
+    sample = prepare(X, groups, can_keep=True, **design)
     return explain(sample, 0.0, sample.levels, 0)
 
 

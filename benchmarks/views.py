@@ -174,7 +174,7 @@ def for_columns(without_fold: int | None = None) -> Iterator[Row]:
 
 
 def for_distances() -> Iterator[Row]:
-    """Here the views see nothing but the Euclidean distances between the tempered rows."""
+    """Here the views see nothing but the Euclidean distances between the winsorised rows."""
     trials, dimension = _trials()
     trials = trials.keeping(np.flatnonzero(np.char.endswith(NAMES, " on values")))
     yield from choose(

@@ -243,7 +243,7 @@ def _write(result: Any, account: list[str], arguments: argparse.Namespace) -> No
             extra["Members that are not in the data"] = _absent_members(result).to_frame("missing")
         write_atomically(arguments.report, report(result, account, extra))
 
-# %% ../nbs/cli.ipynb #113935c2
+# %% ../nbs/cli.ipynb #1619f6f2
 def _show(result: Any, loaded: Loaded | None, arguments: argparse.Namespace) -> None:
     if (notes := tuple(map(_in_flags, getattr(result, "notes", ())))) != getattr(
         result, "notes", ()
@@ -258,7 +258,9 @@ def _show(result: Any, loaded: Loaded | None, arguments: argparse.Namespace) -> 
     if arguments.json:
         print(json.dumps(result.to_dict() | about, allow_nan=False))
     else:
-        print(result, *["\nThe file's columns", *account] * bool(account), sep="\n")
+        print(result)
+        if account:
+            print("\nThe file's columns", *account, sep="\n")
 
 # %% ../nbs/cli.ipynb #2a9bdbfa
 def _demo(arguments: argparse.Namespace, options: dict[str, Any]) -> None:

@@ -9,6 +9,8 @@ import pytest
 from scipy import stats
 
 import lpgraph as lp
+from lpgraph.explain._features import explain
+from lpgraph.samples._samples import prepare
 
 QUICK = {"n_resamples": 99, "rng": 0}
 UNTESTED = {"n_resamples": 1, "rng": 0}  # for sizes, which need no relabellings
@@ -306,3 +308,105 @@ def test_glp_finds_every_copy_of_a_repeated_eigenvalue(rng):
     dense = np.linalg.eigvalsh(kernel / np.outer(root, root))[::-1][1:4]  # the first is trivial
     assert dense == pytest.approx(np.full(3, dense[0]))
     assert result.eigenvalues == pytest.approx(dense)
+
+
+def test_a_solver_that_does_not_converge_says_so(rng, monkeypatch):
+    X, groups = rng.normal(size=(1500, 200)), np.arange(1500) % 3
+    assert "converge" not in str(lp.glp_test(X, groups, orders=1, **QUICK))
+    monkeypatch.setattr("lpgraph.lp._spectral._MOST_STEPS", 1)
+    monkeypatch.setattr("lpgraph.lp._spectral._MOST_DENSE", 1)
+    assert "did not converge" in str(lp.glp_test(X, groups, orders=1, **QUICK))
+
+
+# A part that fails
+
+
+def fail(*args, **options):
+    raise np.linalg.LinAlgError("no luck")
+
+
+@pytest.fixture
+def shifted(rng):
+    groups = np.arange(90) % 3
+    return pd.DataFrame(
+        rng.normal(size=(90, 4)) + 2 * groups[:, None], columns=list("abcd")
+    ), groups
+
+
+@pytest.mark.guarded
+@pytest.mark.parametrize(
+    "part",
+    [
+        "explain._kinds.WeightedSample",
+        "explain._kinds.margins",
+        "explain._kinds.dependence_test",
+        "explain._features._rows_of",
+        "workflows._compare.separation",
+    ],
+)
+def test_a_failing_part_keeps_the_pvalue_and_says_why(part, shifted, monkeypatch):
+    expected = lp.compare(*shifted, **QUICK).pvalue
+    monkeypatch.setattr(f"lpgraph.{part}", fail)
+    result = lp.compare(*shifted, **QUICK)
+    assert result.pvalue == expected and "differ in distribution" in result.summary
+    assert "could not be worked out (LinAlgError: no luck)" in str(result)
+    assert "No single feature" not in result.summary
+    assert "no luck" in json.dumps(result.to_dict(), allow_nan=False)
+    assert "no luck" in result.to_html()
+
+
+@pytest.mark.guarded
+@pytest.mark.parametrize(("part", "table"), [("link_table", "links"), ("row_table", "rows")])
+def test_a_failing_table_says_why(part, table, shifted, monkeypatch):
+    expected = getattr(lp.compare(*shifted, **QUICK), table)
+    monkeypatch.setattr(f"lpgraph.workflows._compare.{part}", fail)
+    found = getattr(lp.compare(*shifted, **QUICK), table)
+    assert list(found) == list(expected) and "no luck" in found.attrs["notes"][0]
+
+
+@pytest.mark.guarded
+@pytest.mark.parametrize("part", ["WeightedSample", "margins"])
+def test_a_failing_part_does_not_stop_many_tests(part, shifted, monkeypatch):
+    monkeypatch.setattr(f"lpgraph.explain._kinds.{part}", fail)
+    sets = {"first": ["a", "b"], "second": ["c", "d"]}
+    screened = lp.screen(*shifted, sets, test="compare", **QUICK)
+    for result in (screened, lp.compare_to_control(*shifted, 0, **QUICK)):
+        assert result.table["significant"].all() and result.table["kind"].isna().all()
+        assert any("no luck" in note for note in result.notes)
+
+
+# Many columns, where a slight bias in each adds up
+
+
+def clusters_of_two_sizes(rng):
+    cluster = np.repeat(np.arange(26), [30] * 6 + [5] * 20)
+    return rng.normal(size=(26, 60))[cluster] + rng.normal(size=(280, 60)), cluster >= 6, cluster
+
+
+def rare_events_in_clusters(rng):
+    _, groups, cluster = clusters_of_two_sizes(rng)
+    return 1.0 * (rng.random((280, 60)) < 0.02), groups, cluster
+
+
+def one_in_four(rng):
+    block, place = np.divmod(np.arange(120), 4)
+    return rng.normal(size=(30, 60))[block] + rng.normal(size=(120, 60)), place == 0, block
+
+
+def a_chain_of_pairs(rng):
+    """Four groups, of which only neighbours share pairs. Later pairs are higher and wider."""
+    pair, second = np.divmod(np.arange(180), 2)
+    levels = (1 + pair // 30)[:, None] * (1 + rng.normal(size=(90, 60))[pair])
+    return levels + rng.normal(size=(180, 60)), pair // 30 + second, pair
+
+
+@pytest.mark.parametrize(
+    "draw", [clusters_of_two_sizes, rare_events_in_clusters, one_in_four, a_chain_of_pairs]
+)
+def test_no_kind_is_named_in_many_columns_that_are_alike(draw, rng):
+    runs, named = 30, 0
+    for seed in range(runs):
+        X, groups, blocks = draw(rng)
+        sample = prepare(X, groups, blocks=blocks)
+        named += explain(sample, 0.0, sample.levels, seed).table["significant"].any()
+    assert named <= most(runs)

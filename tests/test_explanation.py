@@ -20,7 +20,7 @@ SIZES = ["estimate", "low", "high"]
 
 
 def explained(X, groups, **design):
-    sample = prepare(X, groups, gaps=True, **design)
+    sample = prepare(X, groups, can_keep=True, **design)
     return explain(sample, 0.0, sample.levels, 0)
 
 

@@ -24,7 +24,7 @@ def verdict(X, groups, *, metric=None, method="auto", n_resamples=199, seed=0, *
     if metric is not None:
         sample, distances = prepare_distances(X, groups, metric, **design)
         return judge(sample, options, distances)
-    return judge(canonical(prepare(X, groups, gaps=True, nan_policy="keep", **design)), options)
+    return judge(canonical(prepare(X, groups, can_keep=True, nan_policy="keep", **design)), options)
 
 
 def assert_same(first, second):

@@ -160,9 +160,9 @@ def _check_categories(column: pd.Series, name: Any) -> None:
             "Drop it, or make it the index."
         )
 
-# %% ../../nbs/core/tables.ipynb #3b2c3d80
+# %% ../../nbs/core/tables.ipynb #b1bcc081
 def factorize(column: pd.Series) -> tuple[Ints, pd.Index]:
-    """Number the values in sorted order, or in that of their categories. A gap is −1."""
+    """Number the values in sorted order, or in that of their categories. A missing value is −1."""
     codes, levels = pd.factorize(declared(column), sort=True)
     return codes, pd.Index(list(levels), tupleize_cols=False)
 

@@ -39,7 +39,7 @@ def _spokes(ax: Axes, points: Floats, group: int) -> None:
     ax.add_collection(LineCollection(lines, colors=colour(group), lw=0.6, alpha=0.3, zorder=1))
     ax.plot(*centre, "P", color=colour(group), ms=10, mec="white", zorder=3)
 
-# %% ../../nbs/display/ordination.ipynb #6ef36438
+# %% ../../nbs/display/ordination.ipynb #60c2f467
 def plot_ordination(result: DistanceResult, ax: Axes | None = None) -> Axes:
     """The rows on their first two principal coordinates."""
     study = result._inputs()
@@ -51,10 +51,10 @@ def plot_ordination(result: DistanceResult, ax: Axes | None = None) -> Axes:
     for group in range(sample.k):
         _spokes(ax, points[sample.codes[shown] == group], group)
     said = [] if sample.design.model.trivial else ["after adjustment"]
-    said += [f"{len(shown):,} of {sample.n:,} rows"] * (len(shown) < sample.n)
-    ax.set_title(
-        f"{result.test}: p = {number(result.pvalue)}" + f"\n{', '.join(said)}" * bool(said)
-    )
+    if len(shown) < sample.n:
+        said.append(f"{len(shown):,} of {sample.n:,} rows")
+    title = f"{result.test}: p = {number(result.pvalue)}"
+    ax.set_title(f"{title}\n{', '.join(said)}" if said else title)
     ax.set_xlabel(f"principal coordinate 1 ({shares[0]:.0%})")
     ax.set_ylabel(f"principal coordinate 2 ({shares[1]:.0%})")
     ax.set_aspect("equal", "datalim")

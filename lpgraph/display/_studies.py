@@ -74,7 +74,7 @@ def plot_power(result: PowerResult) -> Figure:
     figure.legend(handles, list(map(text, tests)), loc="outside right upper", fontsize="small")
     return figure
 
-# %% ../../nbs/display/studies.ipynb #2dd4d466
+# %% ../../nbs/display/studies.ipynb #8f36e8b3
 MOST_COVARIATES = 40  # more names than this do not fit on a page
 
 
@@ -97,10 +97,15 @@ def plot_balance(result: BalanceResult, ax: Axes | None = None) -> Axes:
         )
     else:
         ax.plot(table["smd"], rows, "o", color=COLOURS[0], label=label)
-    names = [text(name) + f" ({kind})" * bool(kind) for name, kind in table["imbalance"].items()]
+    names = [
+        f"{text(name)} ({kind})" if kind else text(name)
+        for name, kind in table["imbalance"].items()
+    ]
     ax.set_yticks(rows, names)
     ax.set_ylim(-0.6, len(table) - 0.4)
-    some = f", largest {len(table)} of {len(result.table):,}" * (len(result.table) > len(table))
+    some = (
+        f", largest {len(table)} of {len(result.table):,}" if len(result.table) > len(table) else ""
+    )
     ax.set(xlabel="standardised mean difference", title=f"Covariate balance{some}")
     ax.legend(fontsize="small")
     return ax

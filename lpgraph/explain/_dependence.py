@@ -20,7 +20,7 @@ from ..effects._margins import SMALLEST, Margins, finding
 from ..effects._pooling import simes
 from ..effects._weighted import WeightedSample
 
-# %% ../../nbs/explain/dependence.ipynb #cd5ffe01
+# %% ../../nbs/explain/dependence.ipynb #c27578ee
 _CONSTANT = 1e-9  # a sum of squared ranks below this is rounding
 
 
@@ -30,7 +30,7 @@ def _unit_variance(squares: Floats, counts: Floats) -> Floats:
 
 
 def _skewness(study: WeightedSample, centred: Floats, squares: Floats, counts: Floats) -> Floats:
-    """|γ| of d × n centred values, d × c."""
+    """The absolute skewness of d × n centred values, d × c."""
     cubes = np.abs(study.sums(centred, centred, centred))
     return cubes * _unit_variance(squares, counts) ** 3 / np.maximum(counts, 1)
 

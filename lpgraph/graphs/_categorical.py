@@ -189,7 +189,7 @@ def _limit_pvalue(
         return 1.0
     return ndtr((observed - (mixed * moments.expected(sizes)).sum()) / spread)
 
-# %% ../../nbs/graphs/categorical.ipynb #1fd48bf0
+# %% ../../nbs/graphs/categorical.ipynb #e11bdbe2
 def categorical_test(
     counts: Any,
     *,
@@ -271,7 +271,7 @@ def categorical_test(
     n_omitted, lost = attrs.get("n_omitted", 0), attrs.get("omitted")
     omitted = None if lost is None else pd.Series(dict(lost), name="rows", dtype=int)
     empty = len(frame) - len(table)
-    dropped = f", after dropping {empty:,} with no subject" * (empty > 0)
+    dropped = f", after dropping {empty:,} with no subject" if empty else ""
     notes = [f"Categories: {len(table):,}{dropped}", note, *attrs.get("notes", ())]
     notes += [floor_note(floor), omission_note(n_omitted, omitted)]
     return Result(

@@ -94,7 +94,7 @@ def runs_tail(mixed: int, sizes: Sequence[int]) -> float:
         lambda J: factorial(n - J),
     )
 
-# %% ../../nbs/graphs/exact.ipynb #37affb65
+# %% ../../nbs/graphs/exact.ipynb #c964d995
 _MOST_EXACT = 1000  # rows; past that, the integers of thousands of digits are slower than permuting
 
 
@@ -127,7 +127,9 @@ def _mixed_edge_test(
         null = permute(score, sample.design, options)
         pvalue = upper_pvalue(-null.values)
     fields, _ = describe(graph, sample, pvalue)
-    left_out = "One row is left unmatched, as their number is odd." * (not runs and sample.n % 2)
+    left_out = (
+        "One row is left unmatched, as their number is odd." if not runs and sample.n % 2 else ""
+    )
     result = GraphResult(
         test="Hamiltonian path runs test" if runs else "Cross-match test",
         statistic=statistic,

@@ -233,7 +233,7 @@ def _checked_edges(table: Any, n: int) -> Edges:
         raise ValueError("graph must give each edge one weight, finite and not negative.")
     return edges
 
-# %% ../../nbs/graphs/similarity.ipynb #e5b2349c
+# %% ../../nbs/graphs/similarity.ipynb #761c06a0
 def read_edges(graph: Any, names: pd.Index) -> tuple[Ints, Floats, str]:
     """Pairs of positions among `names`, their weights, and a note for the result."""
     n, valued = len(names), False
@@ -250,4 +250,8 @@ def read_edges(graph: Any, names: pd.Index) -> tuple[Ints, Floats, str]:
     else:
         table = np.asarray(list(graph) if isinstance(graph, set) else graph)
     edges = _checked_edges(table, n)
-    return edges.pairs, edges.lengths, "The graph's stored values only mark its edges." * valued
+    return (
+        edges.pairs,
+        edges.lengths,
+        "The graph's stored values only mark its edges." if valued else "",
+    )

@@ -79,7 +79,7 @@ def labels(column: Column, setting: Setting) -> Reading:
         return Reading("labels", pd.Categorical(values))
     return Reading("labels", categories(column, setting).values)
 
-# %% ../../nbs/io/columns.ipynb #02318889
+# %% ../../nbs/io/columns.ipynb #399de464
 def judged(name: str, values: Floats, kind: str, setting: Setting, cells: Any = ()) -> Reading:
     """Numbers as a feature, unless they are identifiers or dates."""
     if not (setting.keep or setting.measured):
@@ -95,7 +95,7 @@ def _number_reading(column: Column, setting: Setting) -> Reading:
         setting.notes.append(f"Column {column.name!r} holds durations, which were read as seconds.")
         return Reading("duration in seconds", values)
     point = setting.point if len(column.readings) > 1 else column.mark()
-    kind = "number" + " with decimal comma" * (point == ",")
+    kind = "number with decimal comma" if point == "," else "number"
     if column.unit not in ("", *"%$€£¥"):
         setting.notes.append(f"Column {column.name!r} was read as numbers in {column.unit}.")
     if column.unit:  # an identifier has no unit

@@ -21,7 +21,7 @@ def subtract_medians(X: Floats, codes: Ints, k: int) -> Floats:
         medians = np.array([median(X[codes == group], axis=0) for group in range(k)])
     return X - medians[codes]
 
-# %% ../../nbs/lp/alignment.ipynb #2fe73f18
+# %% ../../nbs/lp/alignment.ipynb #ba074e72
 def discrete(columns: Floats) -> Bools:
     """Which rows of `columns` are discrete."""
     d, n = columns.shape
@@ -40,8 +40,8 @@ def discrete(columns: Floats) -> Bools:
 def trimmed_means(columns: Floats) -> Floats:
     """The mean of each row without its lowest and highest tenth."""
     size = columns.shape[1]
-    if (gaps := np.isnan(columns)).any():
-        seen, place = size - gaps.sum(axis=1, keepdims=True), np.arange(size)
+    if (missing := np.isnan(columns)).any():
+        seen, place = size - missing.sum(axis=1, keepdims=True), np.arange(size)
         inner = (place >= seen // 10) & (place < seen - seen // 10)
         return np.sort(columns, axis=1).sum(axis=1, where=inner) / np.maximum(inner.sum(axis=1), 1)
     return np.sort(columns, axis=1)[:, size // 10 : size - size // 10].mean(axis=1)

@@ -82,10 +82,10 @@ def _fill(columns: Floats, out: list[Floats]) -> None:
     for table, target in zip(tables, out, strict=True):
         (target if by_rows else target.T)[...] = table.take(entry)
 
-# %% ../../nbs/lp/basis.ipynb #e01e20b4
+# %% ../../nbs/lp/basis.ipynb #f739bbeb
 def _fill_gappy(columns: Floats, out: list[Floats]) -> None:
     """`_fill`, where some values are NaN."""
-    order = np.argsort(columns, axis=1)  # the gaps come last
+    order = np.argsort(columns, axis=1)  # the missing values come last
     ascending, n = np.take_along_axis(columns, order, axis=1), columns.shape[1]
     seen, new_value = ~np.isnan(ascending), np.ones(columns.shape, dtype=bool)
     np.not_equal(ascending[:, 1:], ascending[:, :-1], out=new_value[:, 1:])

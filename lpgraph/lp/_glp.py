@@ -130,7 +130,7 @@ def _require_orders(available: Sequence[int]) -> None:
             "Include order 1."
         )
 
-# %% ../../nbs/lp/glp.ipynb #d5fe4c01
+# %% ../../nbs/lp/glp.ipynb #e1fe52b1
 def _score(
     components: Sequence[Component], sample: Sample, options: Resampling, approximate: bool
 ) -> tuple[Floats, Floats, Null | None]:
@@ -147,7 +147,7 @@ def _chi_square_is_accurate(components: Iterable[Component], sample: Sample) -> 
     return bool(sample.n >= 5000 and smallest * sample.sizes.min() >= 200 * sample.n)
 
 
-def _evidence(statistics: Floats, components: Sequence[Component], n: int, combine: str) -> Floats:
+def _combined(statistics: Floats, components: Sequence[Component], n: int, combine: str) -> Floats:
     """For each labelling, how strongly the orders speak against the null."""
     pvalues = chi_square_pvalues(statistics, n, [component.df for component in components])
     if combine == "fisher":
@@ -158,7 +158,7 @@ def _evidence(statistics: Floats, components: Sequence[Component], n: int, combi
         ranked[i], ranked[j] = np.minimum(ranked[i], ranked[j]), np.maximum(ranked[i], ranked[j])
     return -np.log(np.min([p * len(ranked) / rank for rank, p in enumerate(ranked, 1)], axis=0))
 
-# %% ../../nbs/lp/glp.ipynb #74d23b35
+# %% ../../nbs/lp/glp.ipynb #d445ce02
 def _calibrated(
     sample: Sample,
     wanted: Sequence[int],
@@ -182,13 +182,13 @@ def _calibrated(
 
     columns = [list(chart).index(order) for order in orders]
     if merged:
-        evidence, pvalue = statistics[:, -1], pvalues[-1]
+        combined, pvalue = statistics[:, -1], pvalues[-1]
     else:
-        evidence = _evidence(statistics[:, columns], [chart[o] for o in orders], sample.n, combine)
+        combined = _combined(statistics[:, columns], [chart[o] for o in orders], sample.n, combine)
         limit = (
-            chdtrc(2 * len(orders), evidence[0]) if combine == "fisher" else np.exp(-evidence[0])
+            chdtrc(2 * len(orders), combined[0]) if combine == "fisher" else np.exp(-combined[0])
         )
-        pvalue = upper_pvalue(evidence, 1.0) if null else limit
+        pvalue = upper_pvalue(combined, 1.0) if null else limit
 
     note, pvalues = "", pvalues[: len(chart)].copy()
     if approximate and combine == "fisher" and len(orders) > 1:
@@ -208,7 +208,7 @@ def _calibrated(
         overall = merged[0] if merged else chart[selected[0]]
     else:
         overall = blind_component([chart[order].maps[0] for order in selected], c, sample.k)
-    statistic = evidence[0] if combine == "fisher" else overall.statistic(sample.codes)
+    statistic = combined[0] if combine == "fisher" else overall.statistic(sample.codes)
     chart = {order: chart[order] for order in orders}
     return _Analysis(
         chart, pvalues[columns], selected, overall, statistic, pvalue, null, note.strip()
@@ -358,7 +358,7 @@ def _result(given: Sample, options: Resampling, settings: GLPSettings) -> GLPRes
         **common(sample, options, run.null, run.note, unavailable, unconverged),
     )
 
-# %% ../../nbs/lp/glp.ipynb #0bffcb8b
+# %% ../../nbs/lp/glp.ipynb #b0f29c9c
 def glp_test(
     X: Any,
     groups: Any,
@@ -416,6 +416,6 @@ def glp_test(
     """
     options = resampling(method, n_resamples, rng, n_jobs, progress)
     sample = prepare(
-        X, groups, blocks=blocks, covariates=covariates, nan_policy=nan_policy, gaps=True
+        X, groups, blocks=blocks, covariates=covariates, nan_policy=nan_policy, can_keep=True
     )
     return _result(sample, options, GLPSettings.checked(orders, c, combine, variant))

@@ -32,9 +32,9 @@ def _whole(values: Floats) -> Hashes:
     """Numbers of about size 1 as integers, cut to six decimals so that rounding does not show."""
     return np.rint(values * 2**20).astype(np.int64).view(np.uint64)
 
-# %% ../../nbs/omnibus/order.ipynb #3e100970
+# %% ../../nbs/omnibus/order.ipynb #a46720a9
 def _fingerprints(X: Floats) -> tuple[Hashes, Hashes]:
-    """A hash for each row and each column, from ranks and gaps alone."""
+    """A hash for each row and each column, from ranks and missingness alone."""
     cells = _whole(lp_scores(X, 1)[0])
     cells[np.isnan(X)] = 2**62  # no rank comes near this
     of_columns = _mixed(cells + _mixed(cells).sum(axis=1)[:, None]).sum(axis=0)

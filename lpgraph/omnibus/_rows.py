@@ -12,31 +12,31 @@ from ..core._tables import Floats
 from ._scales import filled, lengths
 from ._table import Table
 
-# %% ../../nbs/omnibus/rows.ipynb #2fa979c9
+# %% ../../nbs/omnibus/rows.ipynb #8d7af656
 def squares(table: Table, columns: Floats) -> Floats:
     """Squares, less what a skewed column's own value predicts of them."""
     found = columns**2
     slopes = np.einsum("ij,ij->j", found, columns) / np.maximum(found.sum(axis=0), 1e-30)
     found -= columns * slopes
-    return found if table.gaps is None else filled(np.where(table.gaps, np.nan, found))
+    return found if table.missing is None else filled(np.where(table.missing, np.nan, found))
 
 # %% ../../nbs/omnibus/rows.ipynb #59996d33
 def agreement(columns: Floats) -> Floats:
     """For each row, the sum of the products of its different columns."""
     return columns.sum(axis=1) ** 2 - lengths(columns)
 
-# %% ../../nbs/omnibus/rows.ipynb #ec36e2e8
+# %% ../../nbs/omnibus/rows.ipynb #e5a662ae
 def logged(sizes: Floats) -> Floats:
     """Logarithms, which a row of size 0 does not send to minus infinity."""
     return np.log(sizes / (sizes.mean() or 1) + 1e-3)
 
 
 def _whole_row(table: Table, parts: Floats) -> Floats:
-    """The sum of each row, scaled up for its gaps."""
-    if table.gaps is None:
+    """The sum of each row, scaled up for its missing values."""
+    if table.missing is None:
         return parts.sum(axis=1)
-    seen = (~table.gaps).mean(axis=1)
-    sums = np.where(table.gaps, 0, parts).sum(axis=1)
+    seen = (~table.missing).mean(axis=1)
+    sums = np.where(table.missing, 0, parts).sum(axis=1)
     return np.where(seen > 0, sums / np.where(seen > 0, seen, 1), sums.mean())
 
 # %% ../../nbs/omnibus/rows.ipynb #2b2140de

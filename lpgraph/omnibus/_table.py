@@ -6,7 +6,7 @@
 __all__ = ['OUTLYING', 'WILD', 'MANY_ROWS', 'MAX_AXES', 'LANDMARKS', 'FEW_COLUMNS', 'FEWER_LANDMARKS', 'FITTING_ROWS',
            'WHITENING_RIDGE', 'EVERY_ROW', 'Made', 'Forms', 'Space', 'Table']
 
-# %% ../../nbs/omnibus/table.ipynb #7de54641
+# %% ../../nbs/omnibus/table.ipynb #4f831985
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -21,12 +21,12 @@ from ..core._options import Stream, stream
 from ..core._tables import Bools, Floats, Ints
 from ..design._model import observed_residuals
 from ..lp._basis import lp_scores
-from ._scales import filled, in_reaches, lengths, unit
+from ._scales import filled, lengths, robustly_scaled, unit
 from ..samples._samples import Sample
 
-# %% ../../nbs/omnibus/table.ipynb #173e1250
-OUTLYING = 3  # reaches; about 3.5 standard deviations of a normal column
-WILD = 30  # reaches; no column with a finite variance is likely to get there
+# %% ../../nbs/omnibus/table.ipynb #3ec2393b
+OUTLYING = 3  # robust scales; about 3.5 standard deviations of a normal column
+WILD = 30  # robust scales; no column with a finite variance is likely to get there
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,18 +46,18 @@ class Forms:
         return np.float32 if self.large else np.float64
 
     @cached_property
-    def gaps(self) -> Bools | None:
+    def missing(self) -> Bools | None:
         missing = np.isnan(self.sample.X)
         return missing if self.sample.tabular and missing.any() else None
 
     def adjusted(self, columns: Floats) -> Floats:
-        """Columns like those of X, without the effects of strata and covariates. A gap is 0."""
+        """Columns like those of X, without the effects of strata and covariates. Missing is 0."""
         if not self.adjusting or self.sample.design.model.trivial:
             return columns
-        if self.gaps is None:
+        if self.missing is None:
             left = self.sample.design.model.residuals(columns)
         else:
-            observed = np.where(self.gaps, np.nan, columns)
+            observed = np.where(self.missing, np.nan, columns)
             left = np.nan_to_num(observed_residuals(observed, self.sample.design.model))
         real = np.abs(left).max(axis=0) > np.finfo(self.dtype).eps ** 0.75  # more than rounding
         return left.astype(self.dtype) * real
@@ -72,12 +72,12 @@ class Forms:
         return unit(self.adjusted(self.orders[0]))
 
     @cached_property
-    def _reaches(self) -> tuple[Floats, Floats]:
-        return in_reaches(self.sample.X)
+    def _robustly_scaled(self) -> tuple[Floats, Floats]:
+        return robustly_scaled(self.sample.X)
 
     def _clipped(self, limit: float) -> Floats:
         return self.adjusted(
-            filled(self._reaches[0].clip(-limit, limit).astype(self.dtype, copy=False))
+            filled(self._robustly_scaled[0].clip(-limit, limit).astype(self.dtype, copy=False))
         )
 
     @cached_property
@@ -86,16 +86,16 @@ class Forms:
         return unit(self._clipped(WILD))
 
     @cached_property
-    def tempered(self) -> Floats:
+    def winsorised(self) -> Floats:
         """Standardised columns, with outliers pulled in."""
         return unit(self._clipped(OUTLYING))
 
     @cached_property
     def values(self) -> Floats:
-        """Tempered columns, which keep up to a factor of 2 of their own relative spreads."""
-        spread = self._clipped(OUTLYING).std(axis=0) * self._reaches[1]
+        """Winsorised columns, which keep up to a factor of 2 of their own relative spreads."""
+        spread = self._clipped(OUTLYING).std(axis=0) * self._robustly_scaled[1]
         relative = spread / np.median(spread[spread > 0] if spread.any() else 1)
-        return self.tempered * relative.clip(0.5, 2).astype(self.dtype)
+        return self.winsorised * relative.clip(0.5, 2).astype(self.dtype)
 
 # %% ../../nbs/omnibus/table.ipynb #7d6d2d83
 @dataclass(eq=False)
@@ -148,7 +148,7 @@ WHITENING_RIDGE = 0.1  # the weakest axes are mostly noise, and are not blown up
 EVERY_ROW = slice(None)
 Made = TypeVar("Made")
 
-# %% ../../nbs/omnibus/table.ipynb #1f7edc20
+# %% ../../nbs/omnibus/table.ipynb #abe8f551
 @dataclass(frozen=True, eq=False)
 class Table(Forms):
     """The forms, with the axes, landmarks and distances that several views share."""
@@ -191,7 +191,7 @@ class Table(Forms):
 
     @cached_property
     def whitened(self) -> Floats | None:
-        if (axes := self.axes("tempered")) is None:
+        if (axes := self.axes("winsorised")) is None:
             return None
         columns = axes.whitened(WHITENING_RIDGE)
         if self.large:  # rotation spreads a rare value over every column, so it is capped by row

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['TIED', 'represented', 'Scores', 'Verdict', 'Omnibus', 'judge']
 
-# %% ../../nbs/omnibus/verdict.ipynb #c2977cde
+# %% ../../nbs/omnibus/verdict.ipynb #5f75c856
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -15,11 +15,18 @@ import numpy as np
 from ..core._distances import Distances
 from ..core._tables import Floats, Ints
 from ..design._permutations import Null, Resampling, permute
-from ._limit import Limit, block, carriers, chunks, entering, muted
+from lpgraph.omnibus._limit import (
+    AsymptoticNull,
+    block,
+    chunks,
+    downweighted,
+    effective_counts,
+    entering,
+)
 from ._order import canonical_distances
 from ._panel import POWER, View, panel, weights
 from ._scales import Columns
-from ._scoring import Batch, Peak, Total, Within, Yardstick, joined
+from ._scoring import Batch, MaxType, NullMoments, SumType, Within, power_mean
 from ._table import EVERY_ROW, MANY_ROWS, MAX_AXES, Table
 from ..samples._samples import NOTHING_LEFT, NoVariationError, Sample
 
@@ -38,7 +45,7 @@ def _whole(table: Table, columns: Columns) -> Floats:
         found[:, part] = table.sample.design.model.residuals(found[:, part].astype(float))
     return found
 
-# %% ../../nbs/omnibus/verdict.ipynb #f9a54c42
+# %% ../../nbs/omnibus/verdict.ipynb #e2ea189c
 def _ready(table: Table, view: View, found: Any) -> Callable[[Batch], Floats] | None:
     """The view's score for a batch of labellings, or None if nothing varies."""
     if view.score is Within:
@@ -50,10 +57,10 @@ def _ready(table: Table, view: View, found: Any) -> Callable[[Batch], Floats] | 
         return None
     if table.large:  # as the large-sample null does, so that the two test the same statistic
         fourth = np.einsum("ij,ij,ij,ij->j", *[columns] * 4, dtype=float) / table.n
-        wanted = muted(wanted, carriers(fourth / variances**2, table))
+        wanted = downweighted(wanted, effective_counts(fourth / variances**2, table))
     if not np.array_equal(wanted, variances):
         columns *= np.sqrt(wanted / variances).astype(columns.dtype)
-    return Peak(columns) if view.score is Peak else Total(columns)
+    return MaxType(columns) if view.score is MaxType else SumType(columns)
 
 # %% ../../nbs/omnibus/verdict.ipynb #4502f632
 class Scores:
@@ -71,23 +78,25 @@ class Scores:
         batch = Batch(labels, self._k)
         return np.column_stack([score(batch) for score in self._scores]).astype(float)
 
-# %% ../../nbs/omnibus/verdict.ipynb #4d3422fc
+# %% ../../nbs/omnibus/verdict.ipynb #89e06b4b
 @dataclass(frozen=True, eq=False)
 class Verdict:
     """Whether the groups differ at all."""
 
-    statistic: float  # the views' joint evidence, in powers of ten
+    statistic: float  # −log₁₀ of the power mean of the views' p-values
     pvalue: float
     null: Null | None  # the statistic under each labelling, or None if the limit stood in
     notes: tuple[str, ...]
 
-# %% ../../nbs/omnibus/verdict.ipynb #46a6a0f7
+# %% ../../nbs/omnibus/verdict.ipynb #93e2a8b5
 TIED = 1e-4  # statistics this close are equal, since some views are summed in single precision
 
 
 def _statistics(values: Floats, shares: Floats) -> Floats:
-    """The joint evidence of each labelling, judged by all the others."""
-    return joined(Yardstick.of(values, leave_out=True).evidence(values), shares, POWER) / np.log(10)
+    """The joint −log₁₀ p of each labelling, with null moments from all the others."""
+    return power_mean(
+        NullMoments.of(values, leave_out=True).neg_log_p(values), shares, POWER
+    ) / np.log(10)
 
 
 def _notes(table: Table) -> list[str]:
@@ -97,7 +106,7 @@ def _notes(table: Table) -> list[str]:
         ]
     return []
 
-# %% ../../nbs/omnibus/verdict.ipynb #80e15636
+# %% ../../nbs/omnibus/verdict.ipynb #75f23aed
 class Omnibus:
     """The views of one sample, built once, to be judged with any number of resamples."""
 
@@ -113,8 +122,8 @@ class Omnibus:
         limit_allowed = options.approximate(sample.n > MANY_ROWS, sample.design)
         table = Table(sample, options.seed, distances, large=limit_allowed or sample.n > MANY_ROWS)
         found = represented(table, panel(table) if views is None else views)
-        limit = Limit(table, found) if limit_allowed else None
-        self.source: Limit | Scores = (
+        limit = AsymptoticNull(table, found) if limit_allowed else None
+        self.source: AsymptoticNull | Scores = (
             limit
             if limit and options.approximate(limit.accurate, sample.design)
             else Scores(table, found)
@@ -125,7 +134,7 @@ class Omnibus:
     def verdict(self, n_resamples: int | None = None) -> Verdict:
         options = replace(self.options, n_resamples=n_resamples or self.options.n_resamples)
         source, notes, null = self.source, _notes(self.table), None
-        if isinstance(source, Limit):
+        if isinstance(source, AsymptoticNull):
             statistics = _statistics(source.values(options.n_resamples, options.seed), self.weights)
             notes += source.notes(options.n_resamples)
         else:

@@ -91,15 +91,15 @@ def _pair_orders(X: Floats) -> Floats:
     i, j = np.triu_indices(X.shape[1], 1)
     return np.sign(X[:, i] - X[:, j]) / 2
 
-# %% ../../nbs/samples/metrics.ipynb #b6ad4ac4
+# %% ../../nbs/samples/metrics.ipynb #906886eb
 def _log_ratios(X: Floats) -> tuple[Floats, str]:
     """Centred log-ratios, and a note on the zeros."""
     floor, zeros = X[X > 0].min() / 2, np.count_nonzero(X == 0)
     logs = np.log(np.maximum(X, floor))
     note = f"For Aitchison's distance, {zeros:,} zeros were replaced by {floor:.3g}."
-    return logs - logs.mean(axis=1, keepdims=True), note * bool(zeros)
+    return logs - logs.mean(axis=1, keepdims=True), note if zeros else ""
 
-# %% ../../nbs/samples/metrics.ipynb #8e0c0572
+# %% ../../nbs/samples/metrics.ipynb #cd5db53c
 def _one_column_each(X: Floats, origin: Ints) -> Floats:
     """The data with the indicators of each category turned back into one column of codes."""
     parts = np.split(X, np.flatnonzero(np.diff(origin)) + 1, axis=1)
@@ -110,7 +110,9 @@ def _gower(X: Floats, origin: Ints, rows: pd.Index) -> Distances:
     halved = 1 + (np.bincount(origin)[origin] > 1)
     if not np.isnan(X).any():
         return Distances(_scaled(X, np.ptp(X, axis=0) * halved * len(set(origin))), "cityblock")
-    check_rows(len(X), MAX_MATRIX_ROWS, "Gower's distance with gaps", "compare or glp_test")
+    check_rows(
+        len(X), MAX_MATRIX_ROWS, "Gower's distance with missing values", "compare or glp_test"
+    )
     lowest = np.fmin.reduce(X, axis=0)
     ranges, seen = np.fmax.reduce(X, axis=0) - lowest, 1.0 - np.isnan(X)
     X = np.nan_to_num((X - lowest) / (np.where(ranges > 0, ranges, 1) * halved))
@@ -120,7 +122,7 @@ def _gower(X: Floats, origin: Ints, rows: pd.Index) -> Distances:
             f"The rows {listing(rows[np.unique(np.argwhere(shared == 0)[0])])} have no observed "
             "column in common, so Gower's distance is undefined. Drop one, or use compare."
         )
-    # A gap stands as 0, the lowest value, and so added the other row's value. Take that off.
+    # A missing value stands as 0, the lowest value, and so added the other's. Take that off.
     surplus = X @ (1 - seen).T
     sums = cdist(X, X, "cityblock") - (surplus + surplus.T)
     return Distances(np.where(sums > 1e-12, sums, 0) / shared, "precomputed")
@@ -247,7 +249,7 @@ def adjusted_distances(sample: Sample, distances: Distances) -> tuple[Sample, Di
         raise NoVariationError(NOTHING_LEFT)
     return sample.changed(notes=(*sample.notes, *notes)), distances
 
-# %% ../../nbs/samples/metrics.ipynb #fab64987
+# %% ../../nbs/samples/metrics.ipynb #04476320
 def _without_features(
     X: Any, groups: Any, metric: Any, nan_policy: str, multiway: bool, roles: dict[str, Any]
 ) -> tuple[Sample, Distances]:
@@ -284,8 +286,10 @@ def prepare_distances(
     if _is_precomputed(X, metric) or (callable(metric) and holds_objects(X)):
         sample, distances = _without_features(X, groups, metric, nan_policy, multiway, roles)
     else:
-        gaps = metric_name(metric) == "gower"
-        sample = prepare(X, groups, nan_policy=nan_policy, multiway=multiway, gaps=gaps, **roles)
+        can_keep = metric_name(metric) == "gower"
+        sample = prepare(
+            X, groups, nan_policy=nan_policy, multiway=multiway, can_keep=can_keep, **roles
+        )
         if callable(metric):
             distances = Distances(pairwise(sample.X + sample.offset, metric), "precomputed")
         else:

@@ -56,14 +56,14 @@ def plain(value: Any) -> Any:
         return value
     return getattr(value, "__name__", None) or str(value)
 
-# %% ../../nbs/samples/results.ipynb #ee0dceed
+# %% ../../nbs/samples/results.ipynb #8c230f28
 def printable(value: Any) -> str:
     """The value as text, with control characters spelled out."""
     return "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(value))
 
 
 def number(value: Any) -> str:
-    """Four digits of a number, or a dash for a gap."""
+    """Four digits of a number, or a dash for a missing value."""
     if isinstance(value, float | np.floating):
         return "–" if np.isnan(value) else f"{value:.4g}"
     return "–" if value is None else printable(value)
@@ -255,17 +255,18 @@ class Result(Shown):
         """Draw the statistic against its null distribution, and return the Axes."""
         return draw(self)
 
-# %% ../../nbs/samples/results.ipynb #7493829f
+# %% ../../nbs/samples/results.ipynb #8d9fc101
 def omission_note(n_omitted: int, omitted: pd.Series | None) -> str:
     """How many rows were left out, and from which groups."""
     if not n_omitted:
         return ""
     lost = {} if omitted is None else dict(omitted.items())
     shares = [f"{count:,} from {group}" for group, count in list(lost.items())[:20]]
-    shares += [f"others from {len(lost) - 20:,} more groups"] * (len(lost) > 20)
+    if len(lost) > len(shares):
+        shares.append(f"others from {len(lost) - len(shares):,} more groups")
     if omitted is not None and (unlabelled := n_omitted - omitted.sum()):
         shares.append(f"{unlabelled:,} without a group")
-    detail = f" ({', '.join(shares)})" * bool(shares)
+    detail = f" ({', '.join(shares)})" if shares else ""
     return f"Rows left out for missing values: {n_omitted:,}{detail}."
 
 
@@ -283,7 +284,7 @@ def floor_note(floor: float) -> str:
     """A warning where the design, and not the number of draws, keeps p from being small."""
     if floor <= ALPHA / 10:
         return ""
-    hopeless = f", so nothing can be significant at {ALPHA}" * (floor > ALPHA)
+    hopeless = f", so nothing can be significant at {ALPHA}" if floor > ALPHA else ""
     return f"The design has so few labellings that no p below {floor:.3g} exists{hopeless}."
 
 # %% ../../nbs/samples/results.ipynb #db1cea0d

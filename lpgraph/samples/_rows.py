@@ -84,7 +84,7 @@ def places_by_name(own: pd.Index, index: pd.Index) -> Ints:
     matched = _by_name(pd.DataFrame({"place": np.arange(len(own))}, own), index, "graph")[0]
     return np.argsort(matched["place"].to_numpy())
 
-# %% ../../nbs/samples/rows.ipynb #fcf5700d
+# %% ../../nbs/samples/rows.ipynb #3f992dad
 STACK = " To compare one array for each group, pass *stack(a, b)."
 
 
@@ -92,7 +92,7 @@ def stack_advice(labels: pd.DataFrame, width: int) -> str:
     """The sentence on `stack`, if `labels` could be a second sample with `width` columns."""
     if labels.shape[1] != width or not all(dtype.kind in "iufb" for dtype in labels.dtypes):
         return ""
-    return STACK * (width > 1 or 3 * labels.iloc[:, 0].nunique() > len(labels))
+    return STACK if width > 1 or 3 * labels.iloc[:, 0].nunique() > len(labels) else ""
 
 # %% ../../nbs/samples/rows.ipynb #f0d2c6a7
 def _names_in(given: Any, columns: pd.Index, n: int) -> list[Any]:
@@ -122,7 +122,7 @@ def _place(name: Any, columns: pd.Index, role: str, owner: str) -> int:
         raise ValueError(f"{role} names the column {name!r}, which {owner} has more than once.")
     return int(places[0])
 
-# %% ../../nbs/samples/rows.ipynb #96240846
+# %% ../../nbs/samples/rows.ipynb #27fc7369
 def _pieces(given: Any, n: int) -> dict[Any, Any]:
     """The separate columns in a list or dict of columns, by name. Otherwise nothing."""
     if isinstance(given, Mapping) and all(np.ndim(item) == 1 for item in given.values()):
@@ -154,9 +154,10 @@ def _own_values(
     if named and isinstance(given, pd.Series | pd.DataFrame):
         table, note = _by_name(table, index, role)
     if len(table) != len(index):
-        advice = stack_advice(table, width) * (role == "groups") or " Pass one for each row."
+        advice = stack_advice(table, width) if role == "groups" else ""
+        advice = advice or " Pass one for each row."
         raise ValueError(f"X has {len(index):,} rows but {role} has {len(table):,}.{advice}")
-    return table.reset_index(drop=True), [note] * bool(note)
+    return table.reset_index(drop=True), [note] if note else []
 
 # %% ../../nbs/samples/rows.ipynb #6548b735
 @dataclass(frozen=True, eq=False)

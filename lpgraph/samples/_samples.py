@@ -183,14 +183,14 @@ def check_groups(sizes: Ints, levels: pd.Index, smallest: int = 2, advice: str =
             f"a control, use compare_to_control.{advice}"
         )
 
-# %% ../../nbs/samples/samples.ipynb #5bb5439e
+# %% ../../nbs/samples/samples.ipynb #dded6cd2
 _CAN_KEEP = "compare, glp_test, screen, balance, and metric='gower' in the tests on distances"
 
 
-def _check_policy(nan_policy: str, gaps: bool) -> None:
+def _check_policy(nan_policy: str, can_keep: bool) -> None:
     if nan_policy not in ("raise", "omit", "keep"):
         raise ValueError(f"nan_policy must be 'raise', 'omit' or 'keep', not {nan_policy!r}.")
-    if nan_policy == "keep" and not gaps:
+    if nan_policy == "keep" and not can_keep:
         raise ValueError(
             f"This test needs complete rows, so pass nan_policy='omit'. These take "
             f"nan_policy='keep': {_CAN_KEEP}."
@@ -211,14 +211,14 @@ def _missing_labels(labels: pd.DataFrame) -> Bools:
             missing[:, position] |= np.isinf(column.to_numpy(dtype=float, na_value=np.nan))
     return missing
 
-# %% ../../nbs/samples/samples.ipynb #cbd7d95a
-def _complete_rows(inputs: Inputs, table: Encoded, nan_policy: str, gaps: bool) -> Bools:
+# %% ../../nbs/samples/samples.ipynb #7fddd8f9
+def _complete_rows(inputs: Inputs, table: Encoded, nan_policy: str, can_keep: bool) -> Bools:
     """Mark the rows that can be used."""
     omit = "Pass nan_policy='omit' to leave such rows out"
     keep = "nan_policy='keep' to use every observed value"
     faults = []  # what is missing, where, the names of those columns, and another remedy
     if nan_policy != "keep" and not (finite := np.isfinite(table.values)).all():
-        remedy = keep if gaps else f"{keep} (in {_CAN_KEEP})"
+        remedy = keep if can_keep else f"{keep} (in {_CAN_KEEP})"
         faults.append(("X has a missing or infinite value", ~finite, table.features, remedy))
     for role, labels in inputs.labels.items():
         if (missing := _missing_labels(labels)).any():
@@ -256,9 +256,9 @@ def checked_features(X: Any) -> tuple[Floats, pd.Index, pd.Index]:
         )
     return table.values, table.features, frame.index
 
-# %% ../../nbs/samples/samples.ipynb #a177e58b
+# %% ../../nbs/samples/samples.ipynb #6a38b61c
 def varying(X: Floats) -> Bools:
-    """Which columns have two different values. A gap is not a value."""
+    """Which columns have two different values. A missing value is not a value."""
     return np.fmin.reduce(X, axis=0) < np.fmax.reduce(X, axis=0)
 
 
@@ -282,7 +282,7 @@ def numbering(n: int) -> Encoded:
     """A stand-in for the features, where the rows are objects or are known by their distances."""
     return Encoded(np.arange(n, dtype=float)[:, None], pd.RangeIndex(1), np.arange(1), np.zeros(1))
 
-# %% ../../nbs/samples/samples.ipynb #1caa6348
+# %% ../../nbs/samples/samples.ipynb #c86fc9ab
 def _checked_groups(
     labels: pd.DataFrame, width: int, lost: bool, any_sizes: bool
 ) -> tuple[Ints, pd.Index, Ints]:
@@ -303,17 +303,17 @@ def sample_of(
     nan_policy: str = "raise",
     *,
     multiway: bool = False,
-    gaps: bool = False,
+    can_keep: bool = False,
     any_sizes: bool = False,
 ) -> Sample:
-    """Check the inputs. `gaps` allows nan_policy="keep", and `table` is None without features."""
-    _check_policy(nan_policy, gaps)
+    """Check the inputs. `can_keep` allows nan_policy="keep". Without features, no `table`."""
+    _check_policy(nan_policy, can_keep)
     labels, width = inputs.labels, len(inputs.columns)
     if labels["groups"].shape[1] != 1 and not multiway:
         advice = stack_advice(labels["groups"], width) or " Only ksample_test takes several."
         raise ValueError(f"groups must be one column, not {labels['groups'].shape[1]}.{advice}")
     tabular, table = table is not None, table or numbering(len(inputs.rows))
-    complete = _complete_rows(inputs, table, nan_policy, gaps)
+    complete = _complete_rows(inputs, table, nan_policy, can_keep)
     kept, X, notes = np.flatnonzero(complete), table.values, _lookalike(table.values)
     if lost := len(complete) - len(kept):
         labels, X = {role: value.iloc[kept] for role, value in labels.items()}, X[kept]
@@ -345,7 +345,7 @@ def sample_of(
         tabular=tabular,
     )
 
-# %% ../../nbs/samples/samples.ipynb #15fd9627
+# %% ../../nbs/samples/samples.ipynb #7ffa404c
 def prepare(
     X: Any,
     groups: Any,
@@ -354,7 +354,7 @@ def prepare(
     covariates: Any = None,
     nan_policy: str = "raise",
     multiway: bool = False,
-    gaps: bool = False,
+    can_keep: bool = False,
 ) -> Sample:
     """Check and align the inputs of a test on features."""
     if is_distance_matrix(X):
@@ -363,4 +363,6 @@ def prepare(
             "metric='precomputed', such as compare or permanova."
         )
     inputs = gather(X, groups=groups, blocks=blocks, covariates=covariates)
-    return sample_of(inputs, encode(inputs.features()), nan_policy, multiway=multiway, gaps=gaps)
+    return sample_of(
+        inputs, encode(inputs.features()), nan_policy, multiway=multiway, can_keep=can_keep
+    )

@@ -76,16 +76,16 @@ class BalanceResult(Result):
         """Draw the Love plot, and return the Axes."""
         return draw(self, ax)
 
-# %% ../../nbs/workflows/balance.ipynb #28d1083d
+# %% ../../nbs/workflows/balance.ipynb #93235ab4
 def _before_and_after(inputs: Inputs, nan_policy: str) -> tuple[Sample | None, Sample]:
     """All the rows, if some were matched, and the rows to be judged."""
     table, labels = encode(inputs.features()), dict(inputs.labels)
     if (matched := labels.pop("matched", None)) is None:
-        return None, sample_of(inputs, table, nan_policy, gaps=True)
+        return None, sample_of(inputs, table, nan_policy, can_keep=True)
     if matched.shape[1] != 1 or not matched.iloc[:, 0].astype(object).isin([0, 1]).all():
         raise ValueError(f"matched must be True or False for each of the {len(matched):,} rows.")
     whole = sample_of(
-        replace(inputs, labels={"groups": labels["groups"]}), table, nan_policy, gaps=True
+        replace(inputs, labels={"groups": labels["groups"]}), table, nan_policy, can_keep=True
     )
     # The covariates are encoded once, so a category that the matching emptied keeps its row.
     rows = np.flatnonzero(matched.iloc[:, 0].to_numpy(dtype=bool))
@@ -94,7 +94,9 @@ def _before_and_after(inputs: Inputs, nan_policy: str) -> tuple[Sample | None, S
     )
     if not len(rows):
         raise ValueError("matched keeps no rows.")
-    return whole, sample_of(own, replace(table, values=table.values[rows]), nan_policy, gaps=True)
+    return whole, sample_of(
+        own, replace(table, values=table.values[rows]), nan_policy, can_keep=True
+    )
 
 # %% ../../nbs/workflows/balance.ipynb #0ab54a5d
 def balance(

@@ -260,7 +260,7 @@ def compare_sample(
         **common(given, options, verdict.null, *notes),
     )
 
-# %% ../../nbs/workflows/compare.ipynb #12b2df22
+# %% ../../nbs/workflows/compare.ipynb #86f92324
 def compare(
     X: Any,
     groups: Any,
@@ -324,7 +324,7 @@ def compare(
     options = resampling(method, n_resamples, rng, n_jobs, progress)
     design = {"blocks": blocks, "covariates": covariates, "nan_policy": nan_policy}
     if metric is None and not is_distance_matrix(X):
-        return compare_sample(prepare(X, groups, gaps=True, **design), options)
+        return compare_sample(prepare(X, groups, can_keep=True, **design), options)
     sample, distances = prepare_distances(
         X, groups, metric or "precomputed", adjust=False, **design
     )

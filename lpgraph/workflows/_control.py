@@ -225,7 +225,7 @@ def _outcomes(
     size = max(len(groups) // 200, int(len(controls) / np.mean(sizes)), 1)
     return run_trials(batch_of, len(groups), size, options, alpha)
 
-# %% ../../nbs/workflows/control.ipynb #1f4eafe4
+# %% ../../nbs/workflows/control.ipynb #5efc2d7f
 def compare_to_control(
     X: Any,
     groups: Any,
@@ -296,7 +296,7 @@ def compare_to_control(
     if is_distance_matrix(X) or metric_name(options.get("metric") or "") == "precomputed":
         raise ValueError("compare_to_control needs features. For distances, use a test's .pairs.")
     inputs = gather(X, groups=groups, blocks=blocks, covariates=covariates)
-    sample = sample_of(inputs, encode(inputs.features()), nan_policy, gaps=True, any_sizes=True)
+    sample = sample_of(inputs, encode(inputs.features()), nan_policy, can_keep=True, any_sizes=True)
     code, smallest = (
         _control_code(sample.levels, control),
         max(check_count("min_size", min_size), 2),

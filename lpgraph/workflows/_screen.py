@@ -90,7 +90,7 @@ class ScreenResult(Shown):
         """Draw the strongest sets, and return the Axes."""
         return draw(self, ax)
 
-# %% ../../nbs/workflows/screen.ipynb #069f47e1
+# %% ../../nbs/workflows/screen.ipynb #470d1aa1
 @dataclass(frozen=True, eq=False)
 class _Sets:
     """Some sets, with the columns that they need. `sample.origin` counts within those."""
@@ -129,7 +129,7 @@ class _Sets:
             return "order " + " + ".join(map(str, orders)) if orders else None
 
         return Outcome(
-            run.statistic, float(run.pvalue), kind, (run.note * published, *adjusted.notes)
+            run.statistic, float(run.pvalue), kind, (run.note if published else "", *adjusted.notes)
         )
 
     def trial(self, place: int) -> Trial:
@@ -197,7 +197,7 @@ def _notes(
         )
     return [*notes, *design_notes(sample)]
 
-# %% ../../nbs/workflows/screen.ipynb #1bd413ba
+# %% ../../nbs/workflows/screen.ipynb #354ad1c1
 _BATCH = 32  # sets in one task: enough to share their relabellings, and few enough to show progress
 
 
@@ -212,7 +212,7 @@ def _outcomes(
 ) -> tuple[Sample, list[Outcome]]:
     used = np.unique(np.concatenate(sets))
     frame = inputs.features(used)
-    sample = sample_of(inputs, encode(frame), nan_policy, gaps=True)
+    sample = sample_of(inputs, encode(frame), nan_policy, can_keep=True)
     roles = {
         r: v.iloc[sample.kept].set_axis(sample.rows)
         for r, v in inputs.labels.items()
