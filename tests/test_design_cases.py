@@ -9,6 +9,7 @@ import pytest
 from scipy import stats
 
 import lpgraph as lp
+from lpgraph.effects._contrasts import Contrast, interval
 from lpgraph.explain._features import explain
 from lpgraph.samples._samples import prepare
 
@@ -410,3 +411,108 @@ def test_no_kind_is_named_in_many_columns_that_are_alike(draw, rng):
         sample = prepare(X, groups, blocks=blocks)
         named += explain(sample, 0.0, sample.levels, seed).table["significant"].any()
     assert named <= most(runs)
+
+
+# What the design fixes, and what it leaves unbalanced
+
+
+def kinds_named(draw, rng, runs=20):
+    """How often each kind is named, if the overall test rejects."""
+    named = 0
+    for seed in range(runs):
+        X, groups, design = draw(rng)
+        sample = prepare(X, groups, nan_policy="keep", can_keep=True, **design)
+        named += explain(sample, 0.0, sample.levels, seed).table["significant"] * 1
+    return named
+
+
+def nearly_fixed_by_schools(rng):
+    school = np.repeat(np.arange(40), 20)
+    X = rng.normal(size=(40, 20))[school] + 1e-4 * rng.normal(size=(800, 20))
+    return X, np.arange(800) % 20 < 3, {"blocks": school}
+
+
+def functions_of_a_covariate(rng):
+    age = rng.gamma(4, 8, 500)
+    X = np.c_[age > 35, np.log(age), age > 20, (age - 30) ** 2, rng.normal(size=500)]
+    return X, rng.random(500) < 1 / (1 + np.exp((age - 20) / 15)), {"covariates": age}
+
+
+def unmeasured_at_one_site(rng):
+    groups, site = np.arange(600) % 2, np.arange(600) // 300
+    X = rng.normal(size=(600, 3)) + 4 * site[:, None]
+    X[(groups == 1) & (site == 1), 0] = np.nan
+    X[(groups == 1) & (site == 1) & (rng.random(600) < 0.7), 1] = np.nan
+    return X, groups, {"blocks": site}
+
+
+def random_batches(rng, spread=1):
+    groups, batch = rng.integers(5, size=300), rng.integers(50, size=300)
+    X = rng.normal(size=(50, 3))[batch] + rng.normal(size=(300, 3))
+    X[groups == 0, :2] *= spread
+    return X, groups, {"blocks": batch}
+
+
+@pytest.mark.parametrize(
+    "draw",
+    [nearly_fixed_by_schools, functions_of_a_covariate, unmeasured_at_one_site, random_batches],
+)
+def test_the_design_alone_makes_no_kind(draw, rng):
+    assert kinds_named(draw, rng).drop("missingness", errors="ignore").sum() <= most(20)
+
+
+def test_scale_is_found_where_batches_lack_groups_by_chance(rng):
+    assert kinds_named(lambda rng: random_batches(rng, spread=3), rng)["scale"] > 10
+
+
+def test_a_small_cell_does_not_hide_a_link(rng):
+    def triples_and_pairs(rng):
+        groups = np.r_[np.arange(300) % 3, np.arange(16) % 2]
+        X = rng.normal(size=(316, 2))
+        X[groups == 0, 1] += 2 * X[groups == 0, 0]
+        X[-1, 0] = np.nan
+        return X, groups, {"blocks": np.r_[np.arange(300) // 3, 100 + np.arange(16) // 2]}
+
+    assert kinds_named(triples_and_pairs, rng, runs=3)["dependence"] == 3
+
+
+def test_a_column_that_the_blocks_fix_is_named_and_not_judged(rng):
+    school, groups = np.repeat(np.arange(40), 20), np.arange(800) % 20 < 3
+    X = pd.DataFrame({"size": rng.normal(size=40)[school], "score": rng.normal(size=800) + groups})
+    result = lp.compare(X, groups, blocks=school, **QUICK)
+    assert set(result.features.index.get_level_values("feature")) == {"score"}
+    assert any("cannot differ: 'size'" in note for note in result.notes)
+
+
+def test_visits_that_every_subject_shares_cost_no_degrees_of_freedom(rng):
+    subject, age = np.divmod(np.arange(80), 4)
+    y, groups = 1.0 * (rng.random(80) < 0.4), subject % 2
+    plain, adjusted = (
+        lp.compare(y, groups, blocks=subject, covariates=given, **UNTESTED).features
+        for given in (None, 0.3 * age)
+    )
+    sizes = ["estimate", "low", "high"]
+    assert adjusted[sizes].to_numpy() == pytest.approx(plain[sizes].to_numpy())
+
+
+def test_rows_are_judged_among_the_groups_of_their_own_site(rng):
+    site = np.arange(400) // 200
+    X = rng.normal(size=(400, 3)) + 5 * site[:, None]
+    rows = lp.compare(X, site + np.arange(400) % 2, blocks=site, **UNTESTED).rows
+    means = rows.groupby("group", observed=True)["typicality"].mean()
+    assert means.tolist() == pytest.approx([0.5] * 3, abs=0.05)
+
+
+@pytest.mark.parametrize("test", ["compare", "energy"])
+def test_each_group_meets_the_control_in_the_studys_latin_square(test, rng):
+    subject, period = np.divmod(np.arange(25), 5)
+    X, treatment = rng.normal(size=(25, 2)), (subject + period) % 5
+    result = lp.compare_to_control(X, treatment, 0, test=test, blocks=[subject, period], **QUICK)
+    assert result.untested == [1, 2, 3, 4] and "all at once" in result.notes[-1]
+
+
+def test_intervals_use_fewer_than_one_degree_of_freedom():
+    ones = np.ones((1, 2))
+    contrast = Contrast(0 * ones, ones / 2, ones, 0.2 * ones, ones[:, :0])
+    high = interval(contrast, np.array([0]), np.array([1]))[2]
+    assert high == pytest.approx(stats.t.isf(0.025, 0.4))

@@ -24,7 +24,7 @@ def sorted_midranks(new_value: Bools, weights: Floats | None = None) -> Floats:
         of_runs = (below + at_most - through[starts // n, -1]) / 2
     return np.repeat(of_runs, lengths).reshape(new_value.shape)
 
-# %% ../../nbs/core/ranks.ipynb #e89cd786
+# %% ../../nbs/core/ranks.ipynb #d6474b45
 class Sorted:
     """Each row of a d × n array in ascending order, with its missing values last."""
 
@@ -43,12 +43,13 @@ class Sorted:
         return result.reshape(values.shape)
 
     def weights(self, weights: Floats | None) -> Floats | None:
-        """The n weights in each sorted order, and 0 for a missing value. None if all are 1."""
+        """n or d × n weights in sorted order, and 0 for a missing value. None if all are 1."""
         n = self.values.shape[1]
+        if weights is not None:
+            weights = np.broadcast_to(weights, self.values.shape).ravel()[self._places]
         if (self.counts == n).all():
-            return None if weights is None else weights[self._places % n]
-        observed = np.arange(n) < self.counts[:, None]
-        return observed * (1.0 if weights is None else weights[self._places % n])
+            return weights
+        return (np.arange(n) < self.counts[:, None]) * (1.0 if weights is None else weights)
 
     def ranks(self, weights: Floats | None = None) -> Floats:
         """Centred mid-ranks in the given order, and 0 for a missing value."""

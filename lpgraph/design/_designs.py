@@ -62,7 +62,7 @@ def _turns(sets: Ints, keys: Floats) -> Ints:
     turns[order] = np.arange(len(sets)) - np.searchsorted(sets[order], sets[order])
     return turns
 
-# %% ../../nbs/design/designs.ipynb #899af5d9
+# %% ../../nbs/design/designs.ipynb #5fc2db10
 FOLDS = 5  # the usual compromise: each fit sees 80% of the rows, and there are few to make
 
 
@@ -178,6 +178,7 @@ class Design:
         """Whether centring in the strata would hide most of a difference in spread.
 
         Centring m rows leaves 1 − 2/m of a difference in variance: under half of it below four.
+        The average stratum decides, so that a few extra rows cannot change the answer.
         """
         return bool(self.strata[-1] and len(self.row_units) < 4 * (self.strata[-1] + 1))
 

@@ -144,7 +144,7 @@ def residual_variances(fit: Fit) -> Floats:
     of_basis = weighted @ _transposed(weighted) @ fit.basis
     return 1 - 2 * leverages(fit) + of_strata + (fit.basis * (crossed + of_basis)).sum(axis=1)
 
-# %% ../../nbs/design/model.ipynb #d6f17df4
+# %% ../../nbs/design/model.ipynb #0c57f4a9
 _USED_UP = 1e-9  # a residual with less variance than this is 0, but for rounding
 
 
@@ -165,7 +165,11 @@ class GroupFit(Fit):
         self.coefficients = own  # aᵢ, b × n
 
     def _own_coefficients(self, members: Floats) -> Floats:
-        """aᵢ: each row's coefficient in its own group's effect, b × n. It is about 1 / size."""
+        """aᵢ: each row's coefficient in its own group's effect, b × n. It is about 1 / size.
+
+        All are then multiplied by the root of the largest ratio, over contrasts c, of the true
+        variance of cᵀθ to Σ c_g² Σ aᵢ², which treats the groups as independent.
+        """
         own = (self._to_effects * members).sum(axis=1)
         lengths = np.sqrt(own**2 @ members.T)
         present = lengths > _COLLINEAR * lengths.max(axis=1, keepdims=True)

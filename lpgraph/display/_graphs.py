@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['GRAPH_PLOTS', 'plot_graph', 'plot_regions', 'plot_edge_counts']
 
-# %% ../../nbs/display/graphs.ipynb #785d17d0
+# %% ../../nbs/display/graphs.ipynb #981dce98
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,8 @@ from matplotlib.transforms import ScaledTranslation
 from scipy import sparse, stats
 from scipy.sparse.csgraph import shortest_path
 
+from ..core._axes import principal_coordinates
+from ..core._distances import Distances
 from ..core._moments import Moments
 from ..core._multiplicity import ALPHA
 from ..core._options import check_choice
@@ -30,12 +32,11 @@ from ..graphs._edge_counts import GraphResult
 from ..graphs._similarity import Graph
 from ..samples._rows import gather
 
-# %% ../../nbs/display/graphs.ipynb #cd143e7f
+# %% ../../nbs/display/graphs.ipynb #4be70f49
 def _layout(distances: Floats) -> Floats:
     """Two coordinates for each point, by classical scaling."""
-    centred = distances**2 - (distances**2).mean(axis=0)
-    values, vectors = np.linalg.eigh((centred.mean(axis=1, keepdims=True) - centred) / 2)
-    return vectors[:, :-3:-1] * np.sqrt(np.maximum(values[:-3:-1], 0))
+    points, eigenvalues = principal_coordinates(Distances(distances, "precomputed"))
+    return np.hstack([points[:, eigenvalues > 0], np.zeros((len(points), 2))])[:, :2]
 
 # %% ../../nbs/display/graphs.ipynb #a6de9fbe
 _MOST_ROWS = 600  # more would hide the edges, and the layout's time is cubic

@@ -137,7 +137,7 @@ def cautious_test(contrast: Contrast) -> Floats:
     shared = of_units / np.where(contrast.sizes > 0, contrast.sizes, 1)
     return np.minimum(welch_test(contrast, contrast.variances), welch_test(contrast, shared))
 
-# %% ../../nbs/effects/contrasts.ipynb #2b88d293
+# %% ../../nbs/effects/contrasts.ipynb #71fac59f
 def interval(contrast: Contrast, first: Ints, second: Ints) -> Floats:
     """For each column, group `second` less group `first`, and Welch's 95% limits: 3 × d."""
     ends = np.arange(len(first)), np.array([first, second])
@@ -146,7 +146,10 @@ def interval(contrast: Contrast, first: Ints, second: Ints) -> Floats:
     df = 1 / (shares**2 / np.maximum(contrast.df[ends], ROUNDING)).sum(axis=0)
     # Student's quantile is slow, and smooth in 1 / df, so it is read from a table.
     grid = np.linspace(1e-6, 1, 257)
-    margin = np.interp(1 / df, grid, stdtrit(1 / grid, 0.975)) * np.sqrt(variances.sum(axis=0))
+    quantiles = np.interp(1 / df, grid, stdtrit(1 / grid, 0.975))
+    beyond = (df < 1) & (contrast.sizes[ends] > 0).all(axis=0)
+    quantiles[beyond] = stdtrit(df[beyond], 0.975)
+    margin = quantiles * np.sqrt(variances.sum(axis=0))
     return np.array([estimate, estimate - margin, estimate + margin])
 
 

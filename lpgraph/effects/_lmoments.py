@@ -49,7 +49,7 @@ def _coefficients(below: Floats, n: Any, order: int, trim: int) -> tuple[Floats,
 def _unweighted_coefficients(n: int, order: int, trim: int) -> tuple[Floats, Floats]:
     return _coefficients(np.arange(1.0, n), float(n), order, trim)
 
-# %% ../../nbs/effects/lmoments.ipynb #5be033f7
+# %% ../../nbs/effects/lmoments.ipynb #763cf12e
 FEWEST_VALUES = 7  # one more than a trimmed λ₄ takes, so that one can be left out
 
 
@@ -70,7 +70,8 @@ def l_moments(
     """The L-moments of d sorted rows of n values, orders × d, and their influence, orders × d × n.
 
     Weighted values come with their d × n `shares` of each row's weight, and the d effective
-    `sizes`. Short rows are trimmed less, and an order that they cannot have is 0.
+    `sizes`. If those are trimmed, their two outermost gaps are winsorised too. Short rows are
+    trimmed less, and an order that they cannot have is 0.
     """
     d, n = ascending.shape
     moments, influence = np.zeros((len(orders), d)), np.zeros((len(orders), d, n))

@@ -19,12 +19,15 @@ from ._lmoments import FEWEST_VALUES, l_moments, l_ratios
 from ._pooling import pooled_columns, simes
 from ._weighted import FEWEST_ROWS, WeightedSample
 
-# %% ../../nbs/effects/margins.ipynb #c067788e
+# %% ../../nbs/effects/margins.ipynb #b68597ba
 class _Columns:
     """d × n columns, sorted inside each of the c cells."""
 
     def __init__(self, study: WeightedSample, values: Floats) -> None:
         self.study, self.seen = study, ~np.isnan(values)
+        if study.weights is not None:
+            self.seen &= study.weights > 0
+            values = np.where(self.seen, values, np.nan)
         self.cells = [(cell, Sorted(values[:, cell])) for cell in study.cells]
         self.ranks = np.hstack([own.ranks(study.weights_in(cell)) for cell, own in self.cells])
         self.counts = study.sums(self.seen)  # d × c effective rows
@@ -33,11 +36,13 @@ class _Columns:
         """Estimates, orders × d × c, and influence, orders × d × n. Orders 3 and 4 are ratios."""
         estimates = np.zeros((len(orders), *self.counts.shape))
         influence = np.zeros((len(orders), *self.seen.shape))
-        sizes = self.study.independent_rows(self.ranks, self.counts)
-        for place in np.flatnonzero(self.study.cell_sizes):
-            cell, own = self.cells[place]
+        sizes = self.counts
+        if self.study.weights is not None:
+            shares = self.ranks / self.study.by_row(np.maximum(self.counts, 1))
+            sizes = self.study.independent_rows(shares, self.counts, self.seen)
+        for place, (cell, own) in enumerate(self.cells):
             weights = (
-                own.weights(self.study.weights[cell]) if self.study.weights is not None else None
+                None if self.study.weights is None else own.weights(self.study.weights_in(cell))
             )
             estimates[..., place], ascending = _in_cell(
                 own, orders, trims, weights, sizes[:, place]
@@ -183,7 +188,7 @@ def _judged_counts(counts: Floats, unequal: Floats, distinct: Ints, order: int) 
     enough = (counts >= SMALLEST[MARGINAL[order - 1]]) & (untied >= FEWEST_VALUES)
     return counts * (enough & (distinct > order)[:, None])
 
-# %% ../../nbs/effects/margins.ipynb #f8ad56a9
+# %% ../../nbs/effects/margins.ipynb #7dae7455
 @dataclass(frozen=True, eq=False)
 class Margins:
     """The contrasts of d columns, by kind, and the ranks that later steps use."""
@@ -198,9 +203,18 @@ class Margins:
     seen: Bools
 
 
+def _fixed(values: Floats, aligned: Floats) -> Bools:
+    """The columns, d × 1, of which the strata and covariates leave only rounding."""
+    whole, left = (np.fmax.reduce(v, axis=1) - np.fmin.reduce(v, axis=1) for v in (values, aligned))
+    return ~(left > _NO_SPREAD * whole)[:, None]
+
+
 def _some_margins(study: WeightedSample, values: Floats) -> Margins:
     """The margins of d × n values."""
-    pooled, given = Sorted(values), _Columns(study, values)
+    if not study.plain:
+        residualised = study.equal.aligned(values)
+        values = np.where(_fixed(values, residualised), 0 * values, values)
+    pooled, given = Sorted(values), _Columns(study.given(~np.isnan(values)), values)
     distinct = pooled.distinct()
     trims = _trimmed(given, distinct)
     if study.plain:
@@ -208,7 +222,7 @@ def _some_margins(study: WeightedSample, values: Floats) -> Margins:
         (centres, spreads, *ratios), influence = given.parameters((1, 2, 3, 4), trims)
         on_centres, on_spreads, *on_ratios = influence
     else:
-        values = np.where(trims[:, None], study.equal.aligned(values), values)
+        values = np.where(trims[:, None], residualised, values)
         pooled, aligned = Sorted(values), _Columns(study.equal, values)
         (centres,), (on_centres,) = aligned.parameters((1,), trims)
         (spreads, *ratios), (on_spreads, *on_ratios) = given.parameters((2, 3, 4), trims)
@@ -226,8 +240,8 @@ def _some_margins(study: WeightedSample, values: Floats) -> Margins:
         kind = MARGINAL[order - 1]
         counts = _judged_counts(given.counts, unequal, distinct, order) * ~np.isnan(ratio)
         extra = study.by_row(_towards_common_shape(ratio, spreads, counts)) * on_spreads
-        tests[kind] = study.contrast(ratio, on_ratio + extra, counts, given.seen)
-        estimates[kind] = study.contrast(ratio, on_ratio, counts, given.seen).brief()
+        tests[kind] = given.study.contrast(ratio, on_ratio + extra, counts, given.seen)
+        estimates[kind] = given.study.contrast(ratio, on_ratio, counts, given.seen).brief()
     own_ranks = given.ranks.astype(np.float32)
     return Margins(tests, estimates, roots, unit, distinct, rank_variance, own_ranks, given.seen)
 
@@ -247,8 +261,8 @@ def margins(study: WeightedSample, X: Floats) -> Margins:
         *(np.concatenate([getattr(piece, name) for piece in pieces]) for name in names),
     )
 
-# %% ../../nbs/effects/margins.ipynb #2360c86f
-_MEANS_SHARE = 0.1
+# %% ../../nbs/effects/margins.ipynb #4ea091c1
+_MEANS_SHARE = 0.1  # of the error rate: small, as their test is the less accurate on skewed data
 
 
 @dataclass(frozen=True, eq=False)

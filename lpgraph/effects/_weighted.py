@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['FEWEST_ROWS', 'kish_scaled', 'WeightedSample']
 
-# %% ../../nbs/effects/weighted.ipynb #ad14df0a
+# %% ../../nbs/effects/weighted.ipynb #19048fbc
 from collections.abc import Iterator
 from copy import copy
 from dataclasses import replace
@@ -18,15 +18,15 @@ from scipy.special import gammaln, logsumexp
 
 from ..core._tables import Bools, Floats, Ints
 from ..design._designs import Design, numbered
-from ..design._model import TINY, GroupFit, LinearModel, batches, on_grid, totals_by
+from ..design._model import TINY, Fit, GroupFit, LinearModel, batches, on_grid, totals_by
 from ._contrasts import Contrast
 
-# %% ../../nbs/effects/weighted.ipynb #5d5829d5
+# %% ../../nbs/effects/weighted.ipynb #3a5d038f
 FEWEST_ROWS = 8  # in a cell, for anything but location; see `SMALLEST` for the reason
 
 
 def _sets_of_groups(design: Design, codes: Ints) -> Ints:
-    """Each row's set of groups, from 1. Sets without two cells of `FEWEST_ROWS` all get 0."""
+    """Each row's set of groups, from 1. Those without two cells of `FEWEST_ROWS` share the 0."""
     if design.free:
         return np.ones(len(codes), dtype=np.intp)
     sets, k = design.by_row(design.group_sets), design.counts.shape[1]
@@ -50,10 +50,16 @@ def _exposures(log_propensities: Floats) -> Floats:
     log_inverses = np.where(np.isfinite(log_propensities), -log_propensities, -np.inf)
     return np.exp(log_inverses - 2 * logsumexp(log_inverses, axis=1, keepdims=True))
 
-# %% ../../nbs/effects/weighted.ipynb #9be548e3
+# %% ../../nbs/effects/weighted.ipynb #3eca552a
 _FEWEST_DF = 0.1  # with less, the fit has used the group up
-_FEWEST_SQUARES = 1e-9  # of sums of ranks; less is rounding
+_NEVER = 1e-9  # stands for a chance of 0
+_MOST_WORTH = 1e6  # rows; a small-sample correction of 1 in so many is none
 _KEPT_FITS = 4  # for the rows, and for the units that location, scale and shape can use
+
+
+def _without_rounding(terms: Floats) -> Floats:
+    """Rows of an orthonormal basis. A term that vanishes on these rows must not be fitted."""
+    return np.where(np.abs(terms) > 1e-12, terms, 0)
 
 
 def _mean(values: Floats, weights: Floats | Bools) -> Floats:
@@ -80,28 +86,34 @@ class WeightedSample:
         self.unit_sizes = np.bincount(self._unit_codes, minlength=self.k)
 
         self.can_partial = not (design.model.trivial or design.small_strata)
+        self.several_sets = not design.free and np.ptp(design.by_row(design.group_sets)[rows]) > 0
         self._design = design
         self.plain = design.model.trivial and not design.clustered  # then nothing need be fitted
         cells = np.cumsum(np.diff(keys[rows], prepend=keys[rows[0]]) > 0)
+        self._row_model: LinearModel | None = None
         if self.plain:
+            self._exposures: Floats = np.ones((1, self.k))
             self._weigh(cells, None, None)
             return
         strata, basis = numbered(design.row_strata[rows]), design.model.basis
-        terms = None if basis is None else basis[rows]
+        terms = None if basis is None else _without_rounding(basis[rows])
         self._row_model = None if design.model.trivial else LinearModel(strata, terms)
-        unit_terms = None if terms is None else self._unit_means(terms.T).T
+        unit_terms = None if terms is None else _without_rounding(self._unit_means(terms.T).T)
         self._unit_model = LinearModel(strata[first], unit_terms)
         overlap, units = design.weights[rows], design.row_units[rows][first]
         self._exposures = _exposures(design.log_propensities[units])
-        self._weigh(cells, kish_scaled(overlap * (sets[rows] > 0), cells), overlap)
+        self._weigh(cells, kish_scaled(overlap, cells), overlap)
 
     def _weigh(self, cells: Ints, weights: Floats | None, overlap: Floats | None) -> None:
         """`weights` serve inside the cells, and the `overlap` weights in regressions."""
         self.cells, self._lengths = _runs(cells, cells[-1] + 1), np.bincount(cells)
         self.cell_groups = self.codes[[cell.start for cell in self.cells]]
         self.cell_sizes = np.bincount(cells, weights).round(9)  # effective rows, less rounding
-        equal = weights is None or (np.allclose(weights, 1) and self._units is None)
-        self.weights, self._overlap = None if equal else weights, overlap
+        self._overlap = overlap
+        self._balanced = overlap is None or np.allclose(overlap / overlap[0], 1)
+        unweighted = weights is None or (self._balanced and self._units is None)
+        self.weights = None if weights is None or unweighted else weights[None]  # 1 × n, or d × n
+        self._reweighting: Floats | None = None  # d × n, for missing values
         self._shared_fits: dict[tuple[bool, bytes], GroupFit] = {}
 
     @cached_property
@@ -115,7 +127,7 @@ class WeightedSample:
 
     def halves(self, rng: np.random.Generator) -> list[Bools]:
         """Two independent halves of the rows, or none if all rows weigh the same."""
-        if self._overlap is None or np.allclose(self._overlap, self._overlap[0]):
+        if self._balanced:
             return []
         first = self._design.folds(rng, 2)[self.rows] == 0
         return [first, ~first]
@@ -133,6 +145,42 @@ class WeightedSample:
         log_ways = gammaln(self.unit_sizes.sum() + 1) - gammaln(self.unit_sizes + 1).sum()
         return float(log_ways - np.log(2))
 
+    def observed_chances(self, seen: Bools) -> tuple[Floats, Floats, Floats]:
+        """π of each of d × n values: in its own group, the least over groups, and 1 / Σ q / π."""
+        shares = self._exposures / self._exposures.sum(axis=1, keepdims=True)  # q, units × k
+        shares = shares if self._units is None else shares[self._units]
+        own, least, inverse = np.ones(seen.shape), np.ones(seen.shape), np.zeros(seen.shape)
+        for group in np.unique(self.codes):
+            member = self.codes == group
+            weights = member * (1.0 if self._overlap is None else self._overlap)
+            fitted = seen - Fit(self._row_model or LinearModel(), weights[None]).residuals(
+                seen * 1.0
+            )
+            # A group that is too small to be judged must not cost the others their rows.
+            matters = (seen[:, member].sum(axis=1) >= FEWEST_ROWS)[:, None] & (shares[:, group] > 0)
+            chance = np.where(matters, fitted.clip(_NEVER, 1), 1)
+            own[:, member], least = chance[:, member], np.minimum(least, chance)
+            inverse += shares[:, group] / chance
+        return own, least, 1 / inverse
+
+    def given(self, seen: Bools) -> "WeightedSample":
+        """This sample with d × n weights, which balance the groups among the `seen` values."""
+        if self.plain or seen.all():
+            return self
+        own, _, harmonic_mean = self.observed_chances(seen)
+        other = copy(self)
+        # Rounding leaves exactly 1 in a complete column, and 0 where a group was never seen.
+        other._reweighting = (seen * harmonic_mean / own).round(6)
+        other.weights = other._reweighting * (1 if self.weights is None else self.weights)
+        ones = np.ones((1, len(self.rows)))
+        scales = other.sums(ones) / (other.sums(other.weights) + TINY)
+        other.weights = other.weights * self.by_row(scales)
+        return other
+
+    def _used(self, seen: Bools) -> Floats:
+        """How much each of d × n values counts in a regression, beside its overlap weight."""
+        return seen * (1.0 if self._reweighting is None else self._reweighting)
+
     # Step 1: weighted sums in the cells
 
     def columns(self, X: Floats) -> Floats:
@@ -140,12 +188,12 @@ class WeightedSample:
         return np.ascontiguousarray(X.T).take(self.rows, axis=1)
 
     def weights_in(self, cell: slice) -> Floats | None:
-        return None if self.weights is None else self.weights[cell]
+        return None if self.weights is None else self.weights[:, cell]
 
     def sums(self, *factors: Any) -> Floats:
         """The weighted sum, over each cell, of the product of d × n arrays: d × c."""
         if self.weights is not None:
-            factors = (*factors, self.weights[None])
+            factors = (*factors, self.weights)
         formula = ",".join(["ij"] * len(factors)) + "->i"
         sums = [np.einsum(formula, *(f[:, c] for f in factors), dtype=float) for c in self.cells]
         return np.stack(sums, axis=1)
@@ -154,20 +202,28 @@ class WeightedSample:
         """Repeat each cell's value for each of its rows."""
         return np.repeat(values, self._lengths, axis=-1)
 
-    def independent_rows(self, centred: Floats, counts: Floats) -> Floats:
-        """What each cell is worth, d × c: a row's variance over the sandwich variance of the mean.
+    def by_group(self, values: Floats | Bools) -> Floats:
+        """Add up each group's cells, from d × c to d × k."""
+        return values @ (self.cell_groups[:, None] == np.arange(self.k)).astype(float)
 
-        `centred` has mean 0 in each cell. Without clusters this is just the effective `counts`.
+    def independent_rows(self, centred: Floats, counts: Floats, seen: Bools) -> Floats:
+        """n*, d × c: a row's variance, over the sandwich variance of its cell's mean.
+
+        `centred` is d × n, with mean 0 in each cell. Clusters make n* smaller than `counts`. Strata
+        and covariates make it larger, since their share of the variance is fixed by the weights.
         """
-        if self._units is None or self.weights is None:
+        if self.weights is None:  # then any such factor is the same in all groups
             return counts
-        of_unit = (self._unit_totals @ (centred * self.weights).T).T[:, self._units]
-        m = np.array([len(np.unique(self._units[cell])) for cell in self.cells])
-        # Both variances are taken about the cell's own mean, which costs one unit of the m.
-        ratio = (
-            counts * self.sums(centred, centred) / (self.sums(centred, of_unit) + _FEWEST_SQUARES)
-        )
-        return np.minimum(1 + ratio * (m - 1) / m, counts)
+        errors = centred if self._row_model is None else self.partialled(centred, seen)
+        if self._units is None:
+            of_mean = self.sums(errors, errors, self.weights)
+        else:
+            of_unit = (self._unit_totals @ (errors * self.weights).T).T[:, self._units]
+            m = np.array([len(np.unique(self._units[cell])) for cell in self.cells])
+            of_mean = self.sums(errors, of_unit) * m / np.maximum(m - 1, 1)
+        of_row = counts * self.sums(centred, centred)  # both are times the squared count
+        # The 1 allows for a variance that is taken about the cell's own mean.
+        return 1 + of_row / (np.maximum(of_mean, of_row / _MOST_WORTH) + TINY)
 
     # Step 2: units
 
@@ -208,9 +264,15 @@ class WeightedSample:
             yield rest[batch], GroupFit(model, used[rest[batch]] * weights, codes, self.k)
 
     def _regressed(self, values: Floats, used: Bools) -> Contrast:
-        """The adjusted means of d × n pseudo-values, from the rows that are `used`."""
-        shares, values = self._unit_means(used * 1.0), np.where(used, values, 0)
-        of_units = self._unit_means(values) / (shares + TINY)  # d × units
+        """The adjusted means of d × n pseudo-values, from the rows that are `used`.
+
+        The units' means are regressed on groups, strata and terms. A group's mean is its effect
+        plus the weighted mean of what the effects leave. Unit i has the influence aᵢ eᵢ, where a is
+        its coefficient in its group's effect and e its residual, scaled as in HC2.
+        """
+        counted, values = self._used(used), np.where(used, values, 0)
+        shares = self._unit_means(counted)
+        of_units = self._unit_means(values * counted) / (shares + TINY)  # d × units
         means, sizes, df, pooled = np.zeros((4, len(values), self.k))
         influence, unexplained = np.zeros((2, *of_units.shape))
         for columns, fit in self._fits(shares):
@@ -220,11 +282,13 @@ class WeightedSample:
             means[columns] = judged * (effects + _mean(own - of_group, weights))
             influence[columns] = judged[:, self._unit_codes] * errors * fit.coefficients
             sizes[columns], df[columns] = judged * fit.sizes, judged * fit.df
-            present = weights > 0
+            present = weights > 0  # the shared variance: each group's mean of all squared errors
             pooled[columns] = (
                 (present * errors**2) @ self._exposures / (present @ self._exposures + TINY)
             )
             unexplained[columns] = residuals + of_group
+        # For `row_variance`: each row less its strata's and terms' effects.
+        used = counted > 0
         if self._units is not None:
             unexplained = values + (unexplained - of_units)[:, self._units]
         row_variance = _mean((unexplained - _mean(unexplained, used)) ** 2, used)[:, 0]
@@ -267,7 +331,7 @@ class WeightedSample:
     def partialled(self, values: Floats, seen: Bools) -> Floats:
         """The weighted residuals of d × n values, scaled so that their products are unbiased."""
         errors = np.zeros(values.shape)
-        for columns, fit in self._fits(seen * 1.0, of_rows=True):
+        for columns, fit in self._fits(self._used(seen), of_rows=True):
             errors[columns] = fit.errors(values[columns]) * seen[columns]
         return errors
 

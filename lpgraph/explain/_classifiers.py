@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Map', 'WIDEST', 'CROSSED', 'Labelled', 'fold_aucs', 'CrossFit']
 
-# %% ../../nbs/explain/classifiers.ipynb #aa682691
+# %% ../../nbs/explain/classifiers.ipynb #50ae2e11
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import combinations
@@ -16,15 +16,15 @@ from ..core._axes import Axes
 from ..core._distances import rough_squared_distances
 from ..core._ranks import Sorted
 from ..core._tables import Bools, Floats, Ints
-from ..design._designs import FOLDS
-from ..design._model import TINY
+from ..design._designs import FOLDS, numbered
+from ..design._model import TINY, totals_by
 
-# %% ../../nbs/explain/classifiers.ipynb #a858bc30
+# %% ../../nbs/explain/classifiers.ipynb #1d4faa1d
 @dataclass(frozen=True, eq=False)
 class Labelled:
     """For each of n rows: its weight in the column of its group, n × k, its fold and its set.
 
-    Rows are compared only with those of their own fold and set.
+    A set is the strata that hold the same groups. Rows are compared inside a fold and a set.
     """
 
     members: Floats
@@ -41,16 +41,17 @@ def fold_aucs(scores: Floats, rows: Labelled) -> Floats:
     A centred mid-rank is half of the weight below less half of that above. Summed over a group,
     its own rows cancel, and what is left is AUC − ½ times the weight of all pairs.
     """
-    lead, pairs = np.zeros((2, scores.shape[1]))
-    cells = rows.sets * FOLDS + rows.folds
-    for cell in np.unique(cells):
-        members = rows.members[cells == cell]
-        # Rounding lets equal rows tie.
-        ranks = Sorted(scores[cells == cell].T.round(9)).ranks(members.sum(axis=1))
-        sizes = members.sum(axis=0)
-        lead += (ranks.T * members).sum(axis=0)
-        pairs += sizes * (sizes.sum() - sizes)
-    return 0.5 + lead / np.where(pairs > 0, pairs, np.nan)
+    if not len(scores):
+        return np.full(scores.shape[1], np.nan)
+    cells, weights = numbered(rows.sets * FOLDS + rows.folds), rows.members.sum(axis=1)
+    # Rank by cell and then by score, and centre in each cell. Rounding lets equal rows tie.
+    ranks = Sorted(cells * len(cells) + Sorted(scores.T.round(9)).ranks()).ranks(weights).T
+    sizes, sums = np.zeros((2, cells.max() + 1, scores.shape[1]))
+    np.add.at(sizes, cells, rows.members)
+    np.add.at(sums, cells, ranks * weights[:, None])
+    ranks -= (sums / (sizes.sum(axis=1, keepdims=True) + TINY))[cells]
+    pairs = (sizes * (sizes.sum(axis=1, keepdims=True) - sizes)).sum(axis=0)
+    return 0.5 + (ranks * rows.members).sum(axis=0) / np.where(pairs > 0, pairs, np.nan)
 
 # %% ../../nbs/explain/classifiers.ipynb #afc5a57d
 Map = Callable[[Floats], Floats]
@@ -89,14 +90,21 @@ def _maps(points: Floats) -> list[Map]:
         lambda rows: np.exp(-rough_squared_distances(rows, marks) / width),
     ]
 
-# %% ../../nbs/explain/classifiers.ipynb #1423eff1
+# %% ../../nbs/explain/classifiers.ipynb #b743a680
 class _Family:
     """Rules that are linear in some terms. Sums over each fold are kept, so a refit is cheap."""
 
     def __init__(self, terms: Map, points: Floats, rows: Labelled, ridge: bool) -> None:
         self.terms, values, weights = terms, terms(points), rows.members.sum(axis=1)
-        self.centre = weights @ values / weights.sum()
-        self.values = values - self.centre
+        # Each set has its own centre, or the rule would learn the sets' differences. The last
+        # centre is that of all rows, for sets that have none here.
+        by_set = totals_by(rows.sets) * weights
+        totals = np.r_[by_set.sum(axis=1), 0][:, None]
+        sums = np.vstack([by_set @ values, 0 * values[:1]])
+        self.centres = np.where(
+            totals > 0, sums / (totals + TINY), weights @ values / weights.sum()
+        )
+        self.values = values - self.centres[rows.sets]
         folds = [rows.folds == fold for fold in range(FOLDS)]
         self.sizes = np.array([rows.members[own].sum(axis=0) for own in folds])
         self.sums = np.array([rows.members[own].T @ self.values[own] for own in folds])
@@ -124,7 +132,7 @@ class _Family:
             ):  # a difference in a few terms, in some, or in all
                 yield differences * (place < count)
 
-# %% ../../nbs/explain/classifiers.ipynb #ebea03a6
+# %% ../../nbs/explain/classifiers.ipynb #ecfaa5f3
 class CrossFit:
     """For each fold, the rule that did best in a cross-validation among the other folds."""
 
@@ -154,13 +162,14 @@ class CrossFit:
             fitted = family.values @ rule
             held_out = fitted[rows.folds == fold] if (rows.folds == fold).sum() > 1 else fitted
             unit = held_out.std() + _ROUNDING
-            self.chosen.append((family.terms, family.centre, rule / unit))
+            self.chosen.append((family.terms, family.centres, rule / unit))
 
-    def scores(self, points: Floats, folds: Ints) -> Floats:
+    def scores(self, points: Floats, folds: Ints, sets: Ints) -> Floats:
         """Each row's score for each group, by the rule of its fold."""
         result = np.empty((len(points), self.chosen[0][2].shape[1]))
-        for fold, (terms, centre, rule) in enumerate(self.chosen):
+        for fold, (terms, centres, rule) in enumerate(self.chosen):
             own = np.flatnonzero(folds == fold)
             for rows in np.array_split(own, 1 + len(own) // 10_000):
-                result[rows] = (terms(points[rows]) - centre) @ rule
+                own_centres = centres[np.minimum(sets[rows], len(centres) - 1)]
+                result[rows] = (terms(points[rows]) - own_centres) @ rule
         return result

@@ -6,7 +6,7 @@
 __all__ = ['SHRINK', 'DIRECTIONS', 'MOST_ROWS', 'SKEWED', 'MOST_SCREENED', 'OwnRanks', 'link_contrast', 'correlations',
            'promising_pairs', 'tested_links', 'dependence_test']
 
-# %% ../../nbs/explain/dependence.ipynb #a3124912
+# %% ../../nbs/explain/dependence.ipynb #157aa7fc
 from dataclasses import replace
 from typing import Any
 
@@ -15,12 +15,13 @@ import numpy as np
 from ..core._axes import Axes
 from ..core._options import Stream, stream
 from ..core._tables import Bools, Floats, Ints
+from ..design._model import TINY
 from ..effects._contrasts import Contrast, cautious_test
 from ..effects._margins import SMALLEST, Margins, finding
 from ..effects._pooling import simes
 from ..effects._weighted import WeightedSample
 
-# %% ../../nbs/explain/dependence.ipynb #c27578ee
+# %% ../../nbs/explain/dependence.ipynb #d1e4d958
 _CONSTANT = 1e-9  # a sum of squared ranks below this is rounding
 
 
@@ -40,70 +41,70 @@ def _root_weighted(study: WeightedSample, scores: Floats) -> Floats:
     return scores if study.weights is None else scores * np.sqrt(study.weights, dtype=np.float32)
 
 
+def _centred(study: WeightedSample, values: Floats, seen: Bools) -> Floats:
+    """d × n values less the mean of their cell, and 0 where they are not seen."""
+    means = study.sums(values, seen) / np.maximum(study.sums(seen), 1)
+    return (values - study.by_row(means)) * seen
+
+
+# Estimated ranks err by about 1 / √n. Keeping this share of their variance at most doubles that.
+_LEAST_LEFT = 0.25
+
+
 def _partial_ranks(study: WeightedSample, ranks: Floats, seen: Bools, counts: Floats) -> Floats:
-    """The d × n ranks, as shares of their cell, less what the strata and covariates explain."""
-    left, counts = np.empty_like(ranks), np.maximum(counts, 1)
+    """The d × n ranks, as shares of their cell, less what the strata and covariates explain.
+
+    Where that would leave under `_LEAST_LEFT` of the variance, enough of the fit is put back.
+    """
+    partial, counts = np.empty_like(ranks), np.maximum(counts, 1)
     step = max(1, 2**18 // ranks.shape[1])  # columns, so that the copies stay small
     for start in range(0, len(ranks), step):
         part = slice(start, start + step)
-        errors = study.partialled(ranks[part] / study.by_row(counts[part]), seen[part])
-        left[part] = (errors - study.by_row(study.sums(errors) / counts[part])) * seen[part]
-    return left
+        shares = ranks[part] / study.by_row(counts[part])
+        errors = study.partialled(shares, seen[part])
+        left = study.sums(errors, errors).sum(axis=1) / (
+            study.sums(shares, shares).sum(axis=1) + TINY
+        )
+        left = np.minimum(left, _LEAST_LEFT)[:, None]
+        kept = np.sqrt((_LEAST_LEFT - left) / (1 - left))
+        partial[part] = _centred(study, errors + kept * (shares - errors), seen[part])
+    return partial
 
 
 class OwnRanks:
-    """The d columns' ranks inside each of c cells, with variance 1. A missing value is 0."""
+    """The d columns' ranks inside each of c cells, with variance 1. A missing value is 0.
+
+    Where a column is constant, or has too few values, its `counts` and its scores are 0.
+    """
 
     def __init__(
         self, study: WeightedSample, found: Margins, origin: Ints, partial: bool = True
     ) -> None:
         self.study, self.judged = study, study.cell_sizes >= SMALLEST["dependence"]
-        counts, ranks = study.sums(found.seen), found.own_ranks
+        counts, ranks, complete = study.sums(found.seen), found.own_ranks, found.seen.all()
+        if not (complete or study.plain):  # such a column was centred with weights of its own
+            ranks = _centred(study, ranks, found.seen).astype(np.float32)
         squares = study.sums(ranks, ranks)
-        usable = (squares > _CONSTANT) & (counts >= SMALLEST["dependence"])
+        usable = (squares > _CONSTANT) & (counts.round(9) >= SMALLEST["dependence"])
         skewness = _skewness(study, ranks, squares, counts)
         if partial and study.can_partial:
             ranks = _partial_ranks(study, ranks, found.seen, counts)
             squares = study.sums(ranks, ranks)
-            usable &= squares > _CONSTANT
             skewness = np.maximum(skewness, _skewness(study, ranks, squares, counts))
-        # A column that is constant in a group has no correlations there.
-        several = len(np.unique(study.cell_groups[self.judged])) > 1
-        self.columns = np.flatnonzero(usable[:, self.judged].all(axis=1) & several)
-        self.origin, self.counts = origin[self.columns], counts[self.columns]  # d, and d × c
-        scales = _unit_variance(squares, counts)[self.columns] * self.judged
-        self.scores = ranks[self.columns]  # d × n
-        self.scores *= study.by_row(scales.astype(np.float32))
-        self.skewness = skewness[self.columns] * self.judged
-        self.seen: Bools | None = None if found.seen.all() else found.seen[self.columns]
+        self.columns = kept = np.flatnonzero((study.by_group(usable) > 0).sum(axis=1) > 1)
+        self.origin = origin[kept]
+        self.counts, self.skewness = (usable * counts)[kept], (usable * skewness)[kept]  # d × c
+        self.scores = ranks[kept]  # d × n
+        self.scores *= study.by_row(_unit_variance(squares[kept], self.counts).astype(np.float32))
+        self.seen: Bools | None = None if complete else found.seen[kept]
 
     @property
     def n_pairs(self) -> int:
         """The pairs of columns, apart from the indicators of one category among themselves."""
         return int(len(self.origin) ** 2 - (np.bincount(self.origin) ** 2).sum()) // 2
 
-# %% ../../nbs/explain/dependence.ipynb #a070a89c
+# %% ../../nbs/explain/dependence.ipynb #b4886637
 SHRINK = 0.99  # keeps Fisher's z finite where a few rows happen to agree perfectly
-
-
-def _standardised(ranks: OwnRanks, first: Ints, second: Ints) -> tuple[Floats, Floats, Floats, Any]:
-    """Each of m pairs' two columns, m × n, on the rows where both were observed.
-
-    Then the m × c counts of those rows, and which they are, or None if they are all.
-    """
-    study, both = ranks.study, None
-    a, b = ranks.scores[first].astype(float), ranks.scores[second].astype(float)
-    counts = np.tile(study.cell_sizes * 1.0, (len(a), 1))
-    if ranks.seen is not None:
-        both = ranks.seen[first] & ranks.seen[second]
-        counts = study.sums(both)
-        for values in (a, b):
-            values -= study.by_row(study.sums(values, both) / np.maximum(counts, 1))
-            values *= both
-    variances = np.array([study.sums(v, v) / np.maximum(counts, 1) for v in (a, b)])
-    judged = (variances > _CONSTANT).all(axis=0) & (counts >= SMALLEST["dependence"])
-    factors = study.by_row(judged / np.sqrt(np.maximum(variances, _CONSTANT)))
-    return a * factors[0], b * factors[1], counts * judged, both
 
 
 def _small_sample(counts: Floats) -> Floats:
@@ -111,52 +112,75 @@ def _small_sample(counts: Floats) -> Floats:
     return np.sqrt(np.maximum(counts - 1, 0) / np.maximum(counts - 3, 1))
 
 
-def _correlations(ranks: OwnRanks, pairs: Ints, fisher: bool) -> tuple[Contrast, Floats]:
-    """The contrast of m pairs, and 2 × m × c sums of the products' 2nd and 4th powers."""
-    study, (a, b, counts, both) = ranks.study, _standardised(ranks, *pairs.T)
-    r = study.sums(a, b) / np.maximum(counts, 1)
-    influence = a * b - study.by_row(r / 2) * (a * a + b * b)
-    slopes, deviations = (
-        _small_sample(counts),
-        a * b - study.by_row(r) * (1 if both is None else both),
-    )
-    weights = 1 if study.weights is None else study.weights  # `sums` supplies one more
-    squares = deviations**2 * weights
-    powers = np.array([study.sums(squares), study.sums(squares, squares * weights)])
-    if fisher:
-        r, slopes = np.arctanh(SHRINK * r), slopes * SHRINK / (1 - (SHRINK * r) ** 2)
-    return study.contrast(r, influence * study.by_row(slopes), counts, both).brief(), powers
+class _Pairs:
+    """m pairs of columns a and b, m × n, standardised on the rows where both were observed."""
 
-# %% ../../nbs/explain/dependence.ipynb #500327ea
+    def __init__(self, ranks: OwnRanks, pairs: Ints) -> None:
+        study, (a, b) = ranks.study, ranks.scores[pairs.T].astype(float)
+        self.seen = np.ones(a.shape, dtype=bool)
+        if ranks.seen is not None:
+            self.seen = ranks.seen[pairs[:, 0]] & ranks.seen[pairs[:, 1]]
+            study = study.given(self.seen)
+            a, b = _centred(study, a, self.seen), _centred(study, b, self.seen)
+        counts = study.sums(self.seen).round(9)
+        variances = np.array([study.sums(v, v) / np.maximum(counts, 1) for v in (a, b)])
+        judged = (variances > _CONSTANT).all(axis=0) & (counts >= SMALLEST["dependence"])
+        factors = study.by_row(judged / np.sqrt(np.maximum(variances, _CONSTANT)))
+        self.study, self.a, self.b = study, a * factors[0], b * factors[1]
+        self.counts = counts * judged  # m × c
+        self.r = study.sums(self.a, self.b) / np.maximum(counts, 1)
+
+    def contrast(self, fisher: bool) -> Contrast:
+        """Of the correlations, as Fisher's z or as they are."""
+        study, a, b, r = self.study, self.a, self.b, self.r
+        influence, slopes = (
+            a * b - study.by_row(r / 2) * (a * a + b * b),
+            _small_sample(self.counts),
+        )
+        if fisher:
+            r, slopes = np.arctanh(SHRINK * r), slopes * SHRINK / (1 - (SHRINK * r) ** 2)
+        return study.contrast(r, influence * study.by_row(slopes), self.counts, self.seen).brief()
+
+# %% ../../nbs/explain/dependence.ipynb #9e29c4f8
+def _guarded(pairs: _Pairs, gammas: Floats, fisher: bool) -> Contrast:
+    """The contrast, with floors under its variances. `gammas` is s, m × c.
+
+    With s the product of the columns' skewnesses, and u = w (ab − r), the variance of Fisher's z
+    is the larger of Σu² / n² and max(sandwich, 1 / (n − 3)) × (1 + s / √n)². It has at most
+    2 (Σu²)² / (Σu⁴ − (Σu²)² / n) degrees of freedom.
+    """
+    study, contrast = pairs.study, pairs.contrast(fisher)
+    n = np.maximum(study.by_group(pairs.counts), 4)
+    skewness = study.by_group(pairs.counts * gammas) / n**1.5
+    weights = 1 if study.weights is None else study.weights  # `sums` supplies one more
+    squares = (pairs.a * pairs.b - study.by_row(pairs.r)) ** 2 * pairs.seen * weights
+    second = study.by_group(study.sums(squares))
+    fourth = study.by_group(study.sums(squares, squares * weights))
+
+    from_fisher = 1 if fisher else (1 - (SHRINK * contrast.means.clip(-1, 1)) ** 2) ** 2
+    variances = np.maximum(contrast.variances, from_fisher / (n - 3)) * (1 + skewness) ** 2
+    variances = np.maximum(variances, from_fisher * second / n**2)
+    df = np.maximum(2 * second**2, _CONSTANT) / np.maximum(fourth - second**2 / n, _CONSTANT**2)
+    return replace(
+        contrast, variances=variances * (contrast.sizes > 0), df=np.minimum(contrast.df, df)
+    )
+
+
 def link_contrast(ranks: OwnRanks, pairs: Ints, fisher: bool = True) -> Contrast:
     """Each of m × 2 pairs' rank correlation in each group, as Fisher's z or as it is."""
-    study, step = ranks.study, max(1, 2**16 // ranks.scores.shape[1])
-    starts = range(0, len(pairs), step)
-    pieces = [_correlations(ranks, pairs[i : i + step], fisher) for i in starts]
-    contrast = Contrast.joined([contrast for contrast, _ in pieces])
-
-    of_group = study.cell_groups[:, None] == np.arange(study.k)  # c × k
-    counts = ranks.counts[pairs].min(axis=1)
-    n = np.maximum(counts @ of_group, 4)
-    skewness = (counts * ranks.skewness[pairs].prod(axis=1)) @ of_group / n**1.5
-    second, fourth = np.concatenate([powers for _, powers in pieces], axis=1) @ of_group
-    # The two floors are on Fisher's scale.
-    slope = 1 if fisher else (1 - (SHRINK * contrast.means.clip(-1, 1)) ** 2) ** 2
-    variances = np.maximum(contrast.variances, slope / (n - 3)) * (1 + skewness) ** 2
-    variances = np.maximum(variances, slope * second / n**2)
-    df = np.minimum(
-        contrast.df,
-        np.maximum(2 * second**2, _CONSTANT) / np.maximum(fourth - second**2 / n, _CONSTANT**2),
+    step = max(1, 2**16 // ranks.scores.shape[1])
+    pieces = (pairs[start : start + step] for start in range(0, len(pairs), step))
+    return Contrast.joined(
+        [_guarded(_Pairs(ranks, own), ranks.skewness[own].prod(axis=1), fisher) for own in pieces]
     )
-    return replace(contrast, variances=variances * (contrast.sizes > 0), df=df)
 
-# %% ../../nbs/explain/dependence.ipynb #8665e3ef
+# %% ../../nbs/explain/dependence.ipynb #f72d21b1
 def correlations(study: WeightedSample, found: Margins, origin: Ints, columns: Ints) -> Contrast:
-    """The plain weighted rank correlations of m × 2 `columns`, which vary in all cells."""
+    """The plain weighted rank correlations of m × 2 `columns`, which can be judged."""
     ranks = OwnRanks(study, found, origin, partial=False)
     return link_contrast(ranks, np.searchsorted(ranks.columns, columns), fisher=False)
 
-# %% ../../nbs/explain/dependence.ipynb #8f5fee46
+# %% ../../nbs/explain/dependence.ipynb #4453f724
 def promising_pairs(ranks: OwnRanks, most: int) -> Ints:
     """At most `most` pairs of columns: those whose correlations look the least alike."""
     d, kept, scores = len(ranks.scores), np.empty(0, dtype=np.intp), np.empty(0, dtype=np.float32)
@@ -178,16 +202,21 @@ def _unlikeness(ranks: OwnRanks, rows: slice) -> Floats:
     """The between-group sum of squares of Fisher's z, for some columns against all later ones."""
     study = ranks.study
     total: Any = 0.0
-    squares, weights = total, 0.0
+    squares, weights = total, total
     for place in np.flatnonzero(ranks.judged):
-        cell, size = study.cells[place], float(study.cell_sizes[place])
-        lengths = np.sqrt(ranks.counts[rows.start :, place, None] - 1, dtype=np.float32)
-        scores = ranks.scores[rows.start :, cell] / lengths
+        cell, counts = study.cells[place], ranks.counts[rows.start :, place, None]
+        scores = ranks.scores[rows.start :, cell] / np.sqrt(
+            np.maximum(counts - 1, 1), dtype=np.float32
+        )
         if study.weights is not None:
-            scores *= np.sqrt(study.weights[cell])
-        z = np.arctanh(SHRINK * (scores[: rows.stop - rows.start] @ scores.T))
+            scores *= np.sqrt(study.weights[:, cell])
+        height = rows.stop - rows.start
+        z = np.arctanh(SHRINK * (scores[:height] @ scores.T))
+        size: Any = float(study.cell_sizes[place])
+        if not counts.all():  # a pair has no say where one of its columns cannot be judged
+            size = size * ((counts[:height] > 0) & (counts.T > 0))
         total, squares, weights = total + size * z, squares + size * z * z, weights + size
-    return np.asarray(squares - total * total / weights)
+    return np.asarray(squares - total * total / np.maximum(weights, 1, dtype=np.float32))
 
 # %% ../../nbs/explain/dependence.ipynb #87b96836
 DIRECTIONS = 10  # from each end of the spectrum; more would mostly add noise to the sums
@@ -206,26 +235,24 @@ def _directions(scores: Floats) -> Floats:
         chosen = np.union1d(places[:DIRECTIONS], chosen)
     return np.vstack([axes.take(chosen).directions.T, np.full(d, d**-0.5)]).astype(scores.dtype)
 
-# %% ../../nbs/explain/dependence.ipynb #28686d72
+# %% ../../nbs/explain/dependence.ipynb #5ca5a57a
 def _equally_missing(ranks: OwnRanks, columns: Ints) -> Bools | None:
     """The values of these columns that are kept, d × n, or None if none is missing."""
     if ranks.seen is None:
         return None
-    study, seen = ranks.study, ranks.seen[columns]
-    shares = np.maximum(ranks.counts[columns], 1) / np.maximum(study.cell_sizes, 1)
-    kept = study.by_row(shares[:, ranks.judged].min(axis=1, keepdims=True) / shares)
-    return seen & (stream(0, Stream.EQUAL_MISSINGNESS).random(seen.shape) < kept)
+    seen = ranks.seen[columns]
+    own, least, _ = ranks.study.observed_chances(seen)
+    return seen & (stream(0, Stream.EQUAL_MISSINGNESS).random(seen.shape) < least / own)
 
 
 def _restandardised(study: WeightedSample, scores: Floats, kept: Bools) -> Floats:
     """d × n scores with mean 0 and variance 1 on the values that are kept, and 0 elsewhere."""
-    counts = np.maximum(study.sums(kept), 1)
-    scores = (scores - study.by_row(study.sums(scores, kept) / counts)) * kept
+    scores, counts = _centred(study, scores, kept), study.sums(kept)
     squares = study.sums(scores, scores)
     scales = _unit_variance(squares, counts) * (squares > _CONSTANT)
     return (scores * study.by_row(scales)).astype(np.float32)
 
-# %% ../../nbs/explain/dependence.ipynb #dcd845ac
+# %% ../../nbs/explain/dependence.ipynb #11a0df6a
 def _along(
     directions: Floats, z: Floats, weights: Floats, observed: Floats
 ) -> tuple[Floats, Floats]:
@@ -246,7 +273,7 @@ def _along_directions(
     study: WeightedSample, directions: Floats, scores: Floats, seen: Bools | None, rows: Bools
 ) -> Contrast:
     """The contrast of θ for each direction, in these `rows` of the d × n scores."""
-    weights = (rows * (1 if study.weights is None else study.weights)).astype(np.float32)
+    weights = (rows * (1 if study.weights is None else study.weights[0])).astype(np.float32)
     counts = study.sums(rows[None])[0]
     observed = np.ones((len(scores), len(counts)), dtype=np.float32)
     if seen is not None:
@@ -284,8 +311,8 @@ def _components_test(ranks: OwnRanks, columns: Ints) -> float | None:
             found.append(result.neg_log_p)
     return simes(np.array(found)) if found else None
 
-# %% ../../nbs/explain/dependence.ipynb #74d03a9f
-SKEWED = 0.5  # the usual bound on the skewness of a law that may be taken for symmetric
+# %% ../../nbs/explain/dependence.ipynb #46afd4e2
+SKEWED = 0.5  # of a chance correlation's skewness: the usual bound for a nearly symmetric law
 MOST_SCREENED = 1000  # columns; past this, listing the pairs would cost more than all the rest
 
 
@@ -306,7 +333,9 @@ def dependence_test(ranks: OwnRanks) -> float | None:
         # Simes's rule hangs on the few strongest pairs, so few need a standard error.
         found.append(simes(tested_links(ranks, int(np.clip(2**17 // n, 5, 50)))[2], ranks.n_pairs))
     skewness = (ranks.skewness**2 / np.sqrt(np.maximum(ranks.counts, 1))).max(axis=1)
-    single = np.flatnonzero((np.bincount(ranks.origin)[ranks.origin] == 1) & (skewness < SKEWED))
+    everywhere = (ranks.counts[:, ranks.judged] > 0).all(axis=1)
+    alone = np.bincount(ranks.origin)[ranks.origin] == 1
+    single = np.flatnonzero(everywhere & alone & (skewness < SKEWED))
     if len(single) > 2 and (along := _components_test(ranks, single)) is not None:
         found.append(along)
     return simes(np.array(found)) if found else None

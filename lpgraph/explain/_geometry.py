@@ -35,7 +35,7 @@ def position_test(study: WeightedSample, points: Floats, signs: Floats) -> float
     found = dense_test(contrast, study.unit_groups, np.ones(len(signs)), signs)
     return min(found, study.most_neg_log_p)
 
-# %% ../../nbs/explain/geometry.ipynb #4bb9cbdf
+# %% ../../nbs/explain/geometry.ipynb #1ffbec8e
 def spread_contrast(study: WeightedSample, distances: Distances) -> Contrast:
     """The mean distance between two rows of one cell.
 
@@ -47,10 +47,13 @@ def spread_contrast(study: WeightedSample, distances: Distances) -> Contrast:
     for place in np.flatnonzero(counts):
         cell = study.cells[place]
         own, weights = distances.subset(study.rows[cell]), study.weights_in(cell)
-        means = [np.average(own.block(part), axis=1, weights=weights) for part in strips(len(own))]
+        means = [
+            np.average(own.block(part), axis=1, weights=None if weights is None else weights[0])
+            for part in strips(len(own))
+        ]
         to_others[0, cell] = np.concatenate(means)
     to_others /= to_others.max() or 1.0
     D = study.sums(to_others) / np.maximum(counts, 1)
     centred = to_others - study.by_row(D)
-    n = np.maximum(study.independent_rows(centred, counts), FEWEST_VALUES)
+    n = np.maximum(study.independent_rows(centred, counts, study.by_row(counts > 0)), FEWEST_VALUES)
     return study.contrast(D * n / (n - 1), 2 * centred * study.by_row(n / (n - 2)), counts)

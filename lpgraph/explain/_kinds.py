@@ -6,7 +6,7 @@
 __all__ = ['KINDS', 'SHARES', 'SCALE_PER_SHAPE', 'WEIGHTED_NOTE', 'ranked', 'adjusted', 'Account', 'account', 'kind_table',
            'leading_kind', 'effect_size']
 
-# %% ../../nbs/explain/kinds.ipynb #c7e47c48
+# %% ../../nbs/explain/kinds.ipynb #3daf8e29
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
@@ -24,7 +24,7 @@ from ._geometry import position_test, signed_points, spread_contrast
 from ._local import local_test
 from ..lp._basis import lp_scores
 from ..samples._results import or_noted
-from ..samples._samples import Sample
+from ..samples._samples import Sample, varying
 
 # %% ../../nbs/explain/kinds.ipynb #6304d547
 KINDS = (*MARGINAL, "dependence", "local")
@@ -92,10 +92,16 @@ def _too_small(
         notes.append(f"Too few {cause} in the groups to judge {' or '.join(lacking)}.")
     return notes
 
-# %% ../../nbs/explain/kinds.ipynb #217f558b
+# %% ../../nbs/explain/kinds.ipynb #4157b3d9
 WEIGHTED_NOTE = (
     "For spreads, shapes, links and the AUC, rows were weighted so that the groups have the same "
     "mix of blocks and covariates. A spread includes the differences between those."
+)
+
+
+_SETS_NOTE = (
+    " Some blocks lack a group, so groups were compared inside the blocks that they share. Plotted "
+    "curves pool each group's own blocks, and can differ for that reason alone."
 )
 
 
@@ -122,8 +128,10 @@ def _add_columns(found: Account, sample: Sample, study: WeightedSample) -> None:
         found.margins = margins(study, sample.X)
         for kind in MARGINAL:
             results[kind] = tested(study, found.margins, kind)
-        if not found.margins.seen.all():
-            results["missingness"] = finding(study, study.equal.of_values(1.0 - found.margins.seen))
+        if (missing := np.isnan(sample.X)).any():
+            results["missingness"] = finding(
+                study, study.equal.of_values(study.columns(missing * 1.0))
+            )
     found.findings = {kind: result for kind, result in results.items() if result is not None}
 
 
@@ -170,7 +178,14 @@ def account(
     if not found.failures:
         found.notes = _too_small(sample, study, possible, list(found.neg_log_ps))
     if not sample.design.model.trivial:
-        found.notes.append(WEIGHTED_NOTE)
+        found.notes.append(WEIGHTED_NOTE + (_SETS_NOTE if study.several_sets else ""))
+    if found.margins is not None and not study.plain:
+        fixed = sample.features[(found.margins.distinct < 2) & varying(sample.X)]
+        if len(fixed):
+            names = listing(sorted(fixed, key=str))
+            found.notes.append(
+                f"Fixed by the blocks or covariates, so they cannot differ: {names}."
+            )
     return found
 
 # %% ../../nbs/explain/kinds.ipynb #dd13bfa2

@@ -5,13 +5,13 @@
 # %% auto #0
 __all__ = ['points_of', 'auc_interval', 'no_separation', 'separation', 'row_table', 'rows_of']
 
-# %% ../../nbs/explain/separation.ipynb #4b87d7e3
+# %% ../../nbs/explain/separation.ipynb #a7d6a5f5
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import log_softmax, ndtri
+from scipy.special import ndtri, softmax
 
 from ..core._distances import Distances, rough_squared_distances
 from ..core._options import Stream, stream
@@ -36,7 +36,7 @@ def points_of(sample: Sample, distances: Distances | None, rows: Ints) -> Floats
         np.ptp(points, axis=0) > 0, points.std(axis=0), 1
     )
 
-# %% ../../nbs/explain/separation.ipynb #a049f614
+# %% ../../nbs/explain/separation.ipynb #824eff2e
 @dataclass(frozen=True, eq=False)
 class _Training:
     """The rows that teach and judge the classifier, in random order."""
@@ -44,6 +44,7 @@ class _Training:
     rows: Ints
     labelled: Labelled
     folds: Ints  # of all the sample's rows
+    sets: Ints  # likewise
     sizes: Floats  # what each group is worth in independent units
 
     @classmethod
@@ -59,7 +60,8 @@ class _Training:
         ]
         of_units = codes[part.first_rows]
         sizes = np.bincount(of_units, kish_scaled(part.unit_weights, of_units), sample.k) * 1.0
-        return cls(rows, Labelled(members, folds[rows], part.by_row(part.group_sets)), folds, sizes)
+        sets = design.by_row(design.group_sets)
+        return cls(rows, Labelled(members, folds[rows], sets[rows]), folds, sets, sizes)
 
 # %% ../../nbs/explain/separation.ipynb #7f5d02e1
 def auc_interval(aucs: Floats, sizes: Floats) -> tuple[float, float]:
@@ -73,7 +75,7 @@ def auc_interval(aucs: Floats, sizes: Floats) -> tuple[float, float]:
     inside = grid[(grid[:, 0] - aucs.mean()) ** 2 <= ndtri(0.975) ** 2 * variance, 0]
     return float(inside.min(initial=aucs.mean())), float(inside.max(initial=aucs.mean()))
 
-# %% ../../nbs/explain/separation.ipynb #0c9b6193
+# %% ../../nbs/explain/separation.ipynb #942c0d37
 def no_separation(*notes: str) -> tuple[pd.Series, float]:
     """What `separation` gives when there is none, with the cause."""
     values = pd.Series(np.nan, ["estimate", "low", "high"], name="separation")
@@ -85,7 +87,7 @@ def separation(sample: Sample, distances: Distances | None, seed: int) -> tuple[
     """The cross-fitted AUC with its limits, and the upper limit for the most distinct group."""
     training = _Training.of(sample, seed)
     points, rows = points_of(sample, distances, training.rows), training.labelled
-    aucs = fold_aucs(CrossFit(points, rows).scores(points, rows.folds), rows)
+    aucs = fold_aucs(CrossFit(points, rows).scores(points, rows.folds, rows.sets), rows)
     if (judged := ~np.isnan(aucs)).sum() < 2:
         return no_separation("The AUC needs more independent units: no fold holds two groups.")
     aucs, sizes = aucs[judged].clip(0, 1), np.maximum(training.sizes[judged], 1)
@@ -96,22 +98,30 @@ def separation(sample: Sample, distances: Distances | None, seed: int) -> tuple[
     values = [float(aucs.mean()), *auc_interval(aucs, sizes)]
     return pd.Series(values, ["estimate", "low", "high"], name="separation"), max(alone)
 
-# %% ../../nbs/explain/separation.ipynb #4f065200
-def _probabilities(scores: Floats, codes: Ints, training: _Training) -> Floats:
-    """A softmax of n × k scores, with equal priors and the slope that fits the training rows."""
-    used, members, k = training.rows, training.labelled.members, scores.shape[1]
+# %% ../../nbs/explain/separation.ipynb #c48934ac
+def _probabilities(scores: Floats, sample: Sample, training: _Training) -> Floats:
+    """A softmax of n × k scores, with equal priors and the slope that fits the training rows.
+
+    It runs over the groups in the row's stratum, or over all if that has only one.
+    """
+    used, members, design = training.rows, training.labelled.members, sample.design
+    possible = (design.counts > 0)[design.row_strata] | design.fixed()[:, None]
     weights = (members / (members.sum(axis=0) + TINY)).sum(axis=1)
     scores = scores - weights @ scores[used] / weights.sum()
+
+    def chances(slope: float, rows: Ints | slice) -> Floats:
+        return softmax(np.where(possible[rows], slope * scores[rows], -np.inf), axis=1)
+
     # Platt's targets stop short of 0 and 1, so that perfect separation does not mean certainty.
-    doubt = 1 / (training.sizes[codes[used], None] + 2)
-    targets = np.where(codes[used, None] == np.arange(k), 1 - doubt, doubt / (k - 1))
+    doubt, others = (
+        1 / (training.sizes[sample.codes[used], None] + 2),
+        possible[used] & (members == 0),
+    )
+    targets = np.where(members > 0, 1 - doubt, others * doubt / others.sum(axis=1, keepdims=True))
     # The scores have a spread of 1, so these slopes run from no information to certainty.
     slopes = np.r_[0, np.geomspace(0.01, 30, 60)]
-    fits = [
-        weights @ (targets * log_softmax(slope * scores[used], axis=1)).sum(axis=1)
-        for slope in slopes
-    ]
-    return np.exp(log_softmax(slopes[np.argmax(fits)] * scores, axis=1))
+    fits = [weights @ (targets * np.log(chances(s, used) + TINY)).sum(axis=1) for s in slopes]
+    return chances(slopes[np.argmax(fits)], slice(None))
 
 
 def _remoteness(points: Floats, marks: Ints) -> Floats:
@@ -129,8 +139,10 @@ def row_table(
 ) -> pd.DataFrame:
     """For each row, in the user's order: how typical it is of its group, and how remote."""
     training, points = _Training.of(sample, seed), points_of(sample, distances, np.arange(sample.n))
-    scores = CrossFit(points[training.rows], training.labelled).scores(points, training.folds)
-    chances = _probabilities(scores, sample.codes, training)
+    scores = CrossFit(points[training.rows], training.labelled).scores(
+        points, training.folds, training.sets
+    )
+    chances = _probabilities(scores, sample, training)
     own = chances[np.arange(sample.n), sample.codes]
     likeliest = np.where(own >= chances.max(axis=1), sample.codes, chances.argmax(axis=1))
     marks = training.rows[:500]  # enough to place a row, and quick for a million

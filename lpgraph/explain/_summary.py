@@ -114,7 +114,7 @@ def on_links(links: pd.DataFrame, groups: pd.Index) -> str:
     noun = "pairs" if count > 1 else "pair"
     return f"The dependence differs in {count:,} {noun} of features: {example}."
 
-# %% ../../nbs/explain/summary.ipynb #ba449f9d
+# %% ../../nbs/explain/summary.ipynb #1312a303
 SLIGHT = 0.64
 
 
@@ -145,6 +145,7 @@ def on_pairs(pairs: pd.DataFrame) -> str:
         said.append("After Holm's adjustment, no single pair differs.")
     if untested := [f"{first} against {second}" for first, second in pairs.index[~tested]]:
         said.append(f"These pairs could not be tested: {_series(untested)}.")
+        said.append("Any size for such a pair is indirect, through the other groups.")
     return " ".join(said)
 
 

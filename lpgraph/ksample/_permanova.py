@@ -58,9 +58,15 @@ def _remaining(distances: Distances, others: LinearModel) -> tuple[Floats, float
     inner = others.residuals(others.residuals(whole).T)
     return inner, float(np.trace(inner)), float(np.trace(whole))
 
-# %% ../../nbs/ksample/permanova.ipynb #8af8a2d4
+# %% ../../nbs/ksample/permanova.ipynb #03932089
+_NO_ROWS = 1e-8  # a contrast of the groups that is worth fewer rows than this is rounding
+
+
 def _marginal(distances: Distances, others: LinearModel, k: int) -> tuple[Score, float]:
-    """The groups' share of what `others` leave, by labelling, and that as a share of the total."""
+    """The groups' share of what `others` leave, by labelling, and that as a share of the total.
+
+    `others` does the regression. What is solved here is one (k − 1)² system for each labelling.
+    """
     left, remaining, total = _remaining(distances, others)
     euclidean = distances.metric == "euclidean"
     if remaining <= 1e-12 * total:
@@ -75,7 +81,7 @@ def _marginal(distances: Distances, others: LinearModel, k: int) -> tuple[Score,
         # A labelling that the other terms explain adds nothing, and must not be divided by.
         sizes, axes = np.linalg.eigh(np.einsum("gbi,hbi->bgh", free, members))
         explained = np.einsum("bgi,bgi->bi", axes, between @ axes)
-        return (explained / np.where(sizes > 1e-8, sizes, np.inf)).sum(axis=1) / remaining
+        return (explained / np.where(sizes > _NO_ROWS, sizes, np.inf)).sum(axis=1) / remaining
 
     return score, remaining / total
 

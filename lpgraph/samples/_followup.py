@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['PER_PAIR', 'OUT_OF_REACH', 'PairTest', 'Outcome', 'pair_table', 'Study', 'DistanceResult', 'run_on_distances']
 
-# %% ../../nbs/samples/followup.ipynb #7d4b4532
+# %% ../../nbs/samples/followup.ipynb #06ce4281
 import math
 import warnings
 from collections.abc import Callable
@@ -28,7 +28,7 @@ from ._metrics import prepare_distances
 from ._results import BULKY, Result, draw
 from ._samples import NoVariationError, Sample
 
-# %% ../../nbs/samples/followup.ipynb #417ea41c
+# %% ../../nbs/samples/followup.ipynb #90ecf400
 PER_PAIR = 40  # relabellings for each of m pairs; then p can reach half of 0.05 / m
 _MOST_UNASKED = 9999  # the tests' own default
 OUT_OF_REACH = (

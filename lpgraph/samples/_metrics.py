@@ -40,7 +40,7 @@ from lpgraph.samples._samples import (
     sample_of,
 )
 
-# %% ../../nbs/samples/metrics.ipynb #924e941e
+# %% ../../nbs/samples/metrics.ipynb #fa0e6602
 _SPELLINGS = {  # SciPy's and scikit-learn's other names
     "chebyshev": "chebychev cheby cheb ch",
     "cityblock": "cblock cb c l1 manhattan",
@@ -65,6 +65,8 @@ def _scaled(X: Floats, scale: Floats) -> Floats:
     return (X - np.median(X, axis=0)) / np.where(scale > 0, scale, 1)
 
 
+# Mahalanobis's distance divides by every axis, the weakest too. `Axes` squares the columns to be
+# quick, and loses those below 1e-8 of the strongest, so these two take the slower SVD.
 def _whitened(X: Floats) -> Floats:
     X = _scaled(X, X.std(axis=0))
     directions, values, _ = np.linalg.svd(X - X.mean(axis=0), full_matrices=False)

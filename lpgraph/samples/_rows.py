@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['STACK', 'as_text', 'comparable', 'places_by_name', 'stack_advice', 'Inputs', 'row_names', 'gather']
 
-# %% ../../nbs/samples/rows.ipynb #febd3be1
+# %% ../../nbs/samples/rows.ipynb #99df1290
 import numbers
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -24,6 +24,7 @@ from lpgraph.core._tables import (
     listing,
     matrix_of,
 )
+from ..design._designs import Design
 
 # %% ../../nbs/samples/rows.ipynb #08a2b4a3
 def as_text(name: Any) -> Any:
@@ -159,7 +160,7 @@ def _own_values(
         raise ValueError(f"X has {len(index):,} rows but {role} has {len(table):,}.{advice}")
     return table.reset_index(drop=True), [note] if note else []
 
-# %% ../../nbs/samples/rows.ipynb #6548b735
+# %% ../../nbs/samples/rows.ipynb #03fe0d1a
 @dataclass(frozen=True, eq=False)
 class Inputs:
     """The features, and for each role a table of labels with its rows in the same order."""
@@ -170,6 +171,7 @@ class Inputs:
     labels: dict[str, pd.DataFrame]
     taken: list[Any]  # the columns of X that serve as labels
     notes: tuple[str, ...]
+    design: Design | None = None  # given as `blocks`, by a workflow that tests part of a study
 
     def features(self, chosen: Ints | None = None) -> pd.DataFrame:
         """The feature columns at these positions, or all of them."""
@@ -201,7 +203,7 @@ def row_names(X: Any) -> pd.Index | None:
     named = isinstance(X, pd.Series | pd.DataFrame) or is_distance_matrix(X) or arrow
     return as_frame(X).index if named else None
 
-# %% ../../nbs/samples/rows.ipynb #ffbcc062
+# %% ../../nbs/samples/rows.ipynb #df08543a
 def gather(X: Any, **roles: Any) -> Inputs:
     """Match each role's labels to the rows of X. A role other than `groups` may be None."""
     data, rows, columns = _opened(X)
@@ -209,6 +211,9 @@ def gather(X: Any, **roles: Any) -> Inputs:
     names = beside.columns if isinstance(beside, pd.DataFrame) else pd.Index([])
     labels, notes, named = {}, [], row_names(X) is not None
     used: set[int] = set()
+    design = roles["blocks"] if isinstance(roles.get("blocks"), Design) else None
+    if design is not None:
+        roles["blocks"] = np.column_stack([design.row_strata, design.row_units])
     for role, given in roles.items():
         empty = isinstance(given, list | tuple) and not given
         if role != "groups" and (given is None or empty):
@@ -224,4 +229,4 @@ def gather(X: Any, **roles: Any) -> Inputs:
     if used:
         data = data.iloc[:, np.setdiff1d(np.arange(len(columns)), list(used))]
         columns = data.columns
-    return Inputs(data, rows, columns, labels, taken, tuple(notes))
+    return Inputs(data, rows, columns, labels, taken, tuple(notes), design)

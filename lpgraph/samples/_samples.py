@@ -31,12 +31,23 @@ from ..design._designs import Design
 from ..design._model import residualised
 from ._rows import STACK, Inputs, gather, stack_advice
 
-# %% ../../nbs/samples/samples.ipynb #3e1acb7e
+# %% ../../nbs/samples/samples.ipynb #8b47d609
 MAX_GROUPS = 100
 
 
 class NoVariationError(ValueError):
     """Every row is the same, so there is nothing to test."""
+
+
+def _check_movable(part: Design) -> None:
+    """Refuse a part of a study in which the design leaves nothing to relabel."""
+    if part.fixed().all():
+        raise NoOverlapError(
+            "No block holds more than one of these groups, and labels move only inside blocks, "
+            "since some hold several. If whole blocks were assigned, leave out the mixed ones."
+        )
+    if part.walk is not None and part.walk_reaches(3) < 3:  # the labelling, and its mirror image
+        raise NoOverlapError("The crossed blocks let these groups trade labels only all at once.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,8 +98,8 @@ class Sample:
     @cached_property
     def design(self) -> Design:
         """The design. A subset fits its own model of the covariates, and checks its own overlap."""
-        if self.inherited is not None and self.inherited.fixed().all():
-            raise NoOverlapError("No block holds more than one of these groups.")
+        if self.inherited is not None:
+            _check_movable(self.inherited)
         return adjust(self.design_of_blocks, self.covariates, self.levels)
 
     def changed(self, **fields: Any) -> "Sample":
@@ -282,7 +293,7 @@ def numbering(n: int) -> Encoded:
     """A stand-in for the features, where the rows are objects or are known by their distances."""
     return Encoded(np.arange(n, dtype=float)[:, None], pd.RangeIndex(1), np.arange(1), np.zeros(1))
 
-# %% ../../nbs/samples/samples.ipynb #c86fc9ab
+# %% ../../nbs/samples/samples.ipynb #f34d14ec
 def _checked_groups(
     labels: pd.DataFrame, width: int, lost: bool, any_sizes: bool
 ) -> tuple[Ints, pd.Index, Ints]:
@@ -343,6 +354,7 @@ def sample_of(
         omitted=_omitted(inputs.labels["groups"], complete) if lost else None,
         notes=(*inputs.notes, *notes),
         tabular=tabular,
+        inherited=inputs.design and inputs.design.take(kept, codes),
     )
 
 # %% ../../nbs/samples/samples.ipynb #7ffa404c

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['BalanceResult', 'balance']
 
-# %% ../../nbs/workflows/balance.ipynb #35182b90
+# %% ../../nbs/workflows/balance.ipynb #9f8da964
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
@@ -16,14 +16,16 @@ from ..core._tables import Floats, encode, listing
 from ..design._permutations import resampling
 from ..effects._contrasts import ROUNDING, extremes, interval
 from ..effects._weighted import WeightedSample
-from ..samples._results import BULKY, Result, draw, number
+from ..samples._results import BULKY, Result, draw, number, or_noted
 from ..samples._rows import Inputs, gather
 from ..samples._samples import Sample, sample_of
 from ._compare import CompareResult, compare_sample
 
-# %% ../../nbs/workflows/balance.ipynb #cd0d8ac8
+# %% ../../nbs/workflows/balance.ipynb #cf7ef095
 def _pooled_sd(sample: Sample) -> Floats:
-    return np.sqrt(pd.DataFrame(sample.X).groupby(sample.codes).var().mean().to_numpy())
+    values = sample.X - np.fmin.reduce(sample.X, axis=0)
+    unit = np.ldexp(1.0, np.frexp(np.fmax.reduce(values, axis=0))[1])  # so that any can be squared
+    return unit * np.sqrt(pd.DataFrame(values / unit).groupby(sample.codes).var().mean().to_numpy())
 
 
 def _standardised_differences(sample: Sample, sd: Floats) -> Floats:
@@ -98,7 +100,7 @@ def _before_and_after(inputs: Inputs, nan_policy: str) -> tuple[Sample | None, S
         own, replace(table, values=table.values[rows]), nan_policy, can_keep=True
     )
 
-# %% ../../nbs/workflows/balance.ipynb #0ab54a5d
+# %% ../../nbs/workflows/balance.ipynb #96a6b127
 def balance(
     X: Any,
     groups: Any,
@@ -150,22 +152,30 @@ def balance(
     options = resampling("auto", n_resamples, rng, n_jobs, progress)
     inputs = gather(X, groups=groups, blocks=blocks, matched=matched)
     (whole, sample), before, columns = _before_and_after(inputs, nan_policy), None, {}
+    sd, failures = _pooled_sd(whole or sample), list[str]()
+
+    def differences(rows: Sample) -> Floats:
+        with or_noted("The standardised mean differences", failures):
+            return _standardised_differences(rows, sd)
+        return np.full((3, len(sd)), np.nan)
+
     if whole:
-        before = compare_sample(whole, options)
-        columns["smd_before"] = _standardised_differences(whole, _pooled_sd(whole))[0]
+        before, columns["smd_before"] = compare_sample(whole, options), differences(whole)[0]
     after = compare_sample(sample, options)
-    columns["smd"], low, high = _standardised_differences(sample, _pooled_sd(whole or sample))
+    columns["smd"], low, high = differences(sample)
 
     features = after.features.set_axis(np.asarray(after._sample.places)[after._feature_columns()])
     places = range(len(sample.features))
     smallest = features["adjusted_pvalue"].groupby(level=0).min()
     kinds = features.loc[features["significant"], "kind"].astype(object).groupby(level=0)
     table = pd.DataFrame(columns, sample.features.to_flat_index().rename("covariate"))
-    table["adjusted_pvalue"] = smallest.reindex(places, fill_value=1.0).to_numpy()
+    table["adjusted_pvalue"] = smallest.reindex(places).to_numpy()
+    # What was not judged has no p-value, unless it is the same in all arms by construction.
+    table.loc[table["adjusted_pvalue"].isna() & (table["smd"] == 0), "adjusted_pvalue"] = 1.0
     table["imbalance"] = kinds.agg(", ".join).reindex(places, fill_value="").to_numpy()
     table["smd_low"], table["smd_high"] = low, high
     shared = {f.name: getattr(after, f.name) for f in fields(Result)}
-    shared["test"] = "Covariate balance"
+    shared["test"], shared["notes"] = "Covariate balance", (*after.notes, *failures)
     if whole and whole.n_omitted:
         shared["n_omitted"] = max(sample.n_omitted, whole.n_omitted)
         shared["notes"] += (

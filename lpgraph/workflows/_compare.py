@@ -53,7 +53,7 @@ def _with_notes(table: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     table.attrs["notes"] = tuple(notes)
     return table
 
-# %% ../../nbs/workflows/compare.ipynb #65186db5
+# %% ../../nbs/workflows/compare.ipynb #adb80254
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class CompareResult(Result):
     """The outcome of `compare`. The statistic is the combined evidence, roughly −log₁₀ p.
@@ -88,8 +88,8 @@ class CompareResult(Result):
         of each against the rest.
     rows : DataFrame
         For each row: its `group`; its `typicality`, the classifier's probability of that group if
-        all groups were equally common; the group that it most `resembles`; and its `remoteness`
-        from other rows, which is 1 for the median row.
+        all groups in its block were equally common; the group that it most `resembles`; and its
+        `remoteness` from other rows, which is 1 for the median row.
     pairs : DataFrame
         For each two groups: `pvalue`, Holm's `adjusted_pvalue`, and `significant`. A pair that
         cannot be tested has NaN.

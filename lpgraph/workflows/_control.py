@@ -114,7 +114,7 @@ def _with_pilot(pair: Sample, n_controls: int, options: Resampling) -> Trial:
                     return lambda count: replace(found, notes=tuple(design_notes(pair)))
     return compared(pair, options)
 
-# %% ../../nbs/workflows/control.ipynb #32de6720
+# %% ../../nbs/workflows/control.ipynb #13b12285
 @dataclass(frozen=True, eq=False)
 class _Groups:
     """The controls, then each group of the batch."""
@@ -137,8 +137,10 @@ class _Groups:
         if self.shared and pair.n - n_controls <= self.shared.length:
             run = energy_against(pair.X[n_controls:], self.shared, self.extra.get("bias", False))
             return lambda count: Outcome(*run(count))
-        roles = {role: frame.iloc[rows] for role, frame in self.frames.items()}
+        roles: dict[str, Any] = {role: frame.iloc[rows] for role, frame in self.frames.items()}
         X = roles.pop("X")
+        if "blocks" in roles and getattr(self.test, "__module__", "").startswith("lpgraph."):
+            roles["blocks"] = pair.design_of_blocks  # a test of the user's own gets the columns
         return called(self.test, X, pair, options, roles | self.extra)
 
     def trial(self, place: int) -> Trial:
