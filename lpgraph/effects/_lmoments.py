@@ -49,8 +49,21 @@ def _coefficients(below: Floats, n: Any, order: int, trim: int) -> tuple[Floats,
 def _unweighted_coefficients(n: int, order: int, trim: int) -> tuple[Floats, Floats]:
     return _coefficients(np.arange(1.0, n), float(n), order, trim)
 
-# %% ../../nbs/effects/lmoments.ipynb #763cf12e
+# %% ../../nbs/effects/lmoments.ipynb #7bcba217
 FEWEST_VALUES = 7  # one more than a trimmed λ₄ takes, so that one can be left out
+
+
+# In interquartile ranges beyond a quartile. One log-normal value in 400 lies further out.
+_FENCE = 10
+
+
+def _winsorised(ascending: Floats, through: Floats) -> Floats:
+    """d × n sorted values, pulled in to the fences. `through` is their cumulative share."""
+    # The margin keeps rounding from deciding between two values that share a quartile.
+    places = [(through < share - 1e-9).sum(axis=1, keepdims=True) for share in (0.25, 0.75)]
+    low, high = (np.take_along_axis(ascending, place, axis=1) for place in places)
+    margin = np.where(high > low, _FENCE * (high - low), np.inf)
+    return np.clip(ascending, low - margin, high + margin)
 
 
 def _average(values: Floats, shares: Floats | None) -> Floats:
@@ -70,17 +83,17 @@ def l_moments(
     """The L-moments of d sorted rows of n values, orders × d, and their influence, orders × d × n.
 
     Weighted values come with their d × n `shares` of each row's weight, and the d effective
-    `sizes`. If those are trimmed, their two outermost gaps are winsorised too. Short rows are
-    trimmed less, and an order that they cannot have is 0.
+    `sizes`. If those are trimmed, the wildest are winsorised too. Short rows are trimmed less,
+    and an order that they cannot have is 0.
     """
     d, n = ascending.shape
     moments, influence = np.zeros((len(orders), d)), np.zeros((len(orders), d, n))
-    gaps = np.diff(ascending)
     if shares is not None and sizes is not None:
-        sizes = np.maximum(sizes, FEWEST_VALUES)[:, None]
-        below = np.clip(sizes * np.cumsum(shares[:, :-1], axis=1), trim, sizes - trim)
+        sizes, through = np.maximum(sizes, FEWEST_VALUES)[:, None], np.cumsum(shares, axis=1)
+        below = np.clip(sizes * through[:, :-1], trim, sizes - trim)
         if trim:
-            gaps[:, [0, -1]] = np.minimum(gaps[:, [0, -1]], gaps[:, 1:-1].sum(axis=1)[:, None])
+            ascending = _winsorised(ascending, through)
+    gaps = np.diff(ascending)
     for place, order in enumerate(orders):
         if order >= n:
             continue
@@ -96,12 +109,12 @@ def l_moments(
     influence -= _average(influence, shares)
     return moments, influence
 
-# %% ../../nbs/effects/lmoments.ipynb #1310948a
+# %% ../../nbs/effects/lmoments.ipynb #0a5450c5
 _NO_SPREAD = 1e-9  # of the whole spread; what is left of it is then rounding
 
 
 def l_ratios(
-    moments: Floats, influence: Floats, shares: Floats | None = None
+    moments: Floats, influence: Floats, shares: Floats | None = None, sizes: Floats | None = None
 ) -> tuple[Floats, Floats]:
     """τ₃ and τ₄, 2 × d, and their influence, 2 × d × n, from `l_moments` of the orders 2 to 4.
 
@@ -114,5 +127,8 @@ def l_ratios(
         ratios = moments[1:] / moments[0]
         excess = (influence[1:] - ratios[..., None] * influence[0]) / spread_without
     excess[:, ~defined] = 0
-    bias = _average(excess, shares)
-    return np.where(defined, ratios + bias[..., 0], np.nan), excess - bias
+    mean = _average(excess, shares)
+    correction = mean[..., 0]
+    if shares is not None and sizes is not None:
+        correction = correction / np.maximum(sizes * (shares**2).sum(axis=1), 1)
+    return np.where(defined, ratios + correction, np.nan), excess - mean

@@ -19,7 +19,7 @@ from ._lmoments import FEWEST_VALUES, l_moments, l_ratios
 from ._pooling import pooled_columns, simes
 from ._weighted import FEWEST_ROWS, WeightedSample
 
-# %% ../../nbs/effects/margins.ipynb #b68597ba
+# %% ../../nbs/effects/margins.ipynb #0e15dfaf
 class _Columns:
     """d × n columns, sorted inside each of the c cells."""
 
@@ -67,7 +67,7 @@ def _in_cell(
             shares = weights[alike, :count] / (weights[alike].sum(axis=1, keepdims=True) + TINY)
         moments, values = l_moments(own.values[alike, :count], trim, orders, shares, sizes[alike])
         if orders[-1] == 4:
-            moments[-2:], values[-2:] = l_ratios(moments[-3:], values[-3:], shares)
+            moments[-2:], values[-2:] = l_ratios(moments[-3:], values[-3:], shares, sizes[alike])
         estimates[:, alike], influence[:, alike, :count] = moments, values
     return estimates, influence
 
