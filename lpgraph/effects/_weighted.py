@@ -50,11 +50,11 @@ def _exposures(log_propensities: Floats) -> Floats:
     log_inverses = np.where(np.isfinite(log_propensities), -log_propensities, -np.inf)
     return np.exp(log_inverses - 2 * logsumexp(log_inverses, axis=1, keepdims=True))
 
-# %% ../../nbs/effects/weighted.ipynb #3eca552a
+# %% ../../nbs/effects/weighted.ipynb #564ee67d
 _FEWEST_DF = 0.1  # with less, the fit has used the group up
 _NEVER = 1e-9  # stands for a chance of 0
 _MOST_WORTH = 1e6  # rows; a small-sample correction of 1 in so many is none
-_KEPT_FITS = 4  # for the rows, and for the units that location, scale and shape can use
+_KEPT_FITS = 4  # scale and the shapes each ask for the same fits several times
 
 
 def _without_rounding(terms: Floats) -> Floats:
@@ -114,7 +114,7 @@ class WeightedSample:
         unweighted = weights is None or (self._balanced and self._units is None)
         self.weights = None if weights is None or unweighted else weights[None]  # 1 × n, or d × n
         self._reweighting: Floats | None = None  # d × n, for missing values
-        self._shared_fits: dict[tuple[bool, bytes], GroupFit] = {}
+        self._kept_fits: dict[tuple[bool, bytes], GroupFit] = {}
 
     @cached_property
     def equal(self) -> "WeightedSample":
@@ -194,6 +194,8 @@ class WeightedSample:
         """The weighted sum, over each cell, of the product of d × n arrays: d × c."""
         if self.weights is not None:
             factors = (*factors, self.weights)
+        if len(factors) == 1:  # several times quicker than the general case
+            return np.stack([factors[0][:, c].sum(axis=1) for c in self.cells], axis=1) * 1.0
         formula = ",".join(["ij"] * len(factors)) + "->i"
         sums = [np.einsum(formula, *(f[:, c] for f in factors), dtype=float) for c in self.cells]
         return np.stack(sums, axis=1)
@@ -239,29 +241,31 @@ class WeightedSample:
 
     # Step 3: the regression
 
-    def _fits(self, used: Floats, of_rows: bool = False) -> Iterator[tuple[Ints, GroupFit]]:
-        """Columns and their fit, given how much of each unit, or row, each column uses.
+    def _fit(self, used: Floats, of_rows: bool) -> GroupFit:
+        """The fit to the rows or the units, of which b × n shares are used. The latest are kept."""
+        of_units = not of_rows or self._units is None  # without clusters they are the same
+        if (key := (of_units, used.tobytes())) not in self._kept_fits:
+            weights = np.ones(used.shape[1]) if self._overlap is None else self._overlap
+            model, codes = self._row_model, self.codes
+            if of_units:
+                model, codes = self._unit_model, self._unit_codes
+                if self._units is not None and self._overlap is not None:
+                    weights = self._unit_totals @ weights
+            assert model is not None
+            if len(self._kept_fits) >= _KEPT_FITS:
+                del self._kept_fits[next(iter(self._kept_fits))]
+            self._kept_fits[key] = GroupFit(model, used * weights, codes, self.k)
+        return self._kept_fits[key]
 
-        Those that are like the most complete column share one fit, which is kept.
-        """
-        model, codes = (
-            (self._row_model, self.codes) if of_rows else (self._unit_model, self._unit_codes)
-        )
-        assert model is not None
-        weights = 1.0 if self._overlap is None else self._overlap
-        if self._overlap is not None and not of_rows and self._units is not None:
-            weights = self._unit_totals @ self._overlap
+    def _fits(self, used: Floats, of_rows: bool = False) -> Iterator[tuple[Ints, GroupFit]]:
+        """Columns and their fit. Those that are like the most complete column share one."""
         usual, some = used[used.sum(axis=1).argmax()], used.any(axis=1)
         alike = (used == usual).all(axis=1)
         if some.any():
-            if (key := (of_rows, usual.tobytes())) not in self._shared_fits:
-                if len(self._shared_fits) >= _KEPT_FITS:
-                    self._shared_fits.popitem()
-                self._shared_fits[key] = GroupFit(model, usual[None] * weights, codes, self.k)
-            yield np.flatnonzero(alike), self._shared_fits[key]
+            yield np.flatnonzero(alike), self._fit(usual[None], of_rows)
         rest = np.flatnonzero(some & ~alike)
-        for batch in batches(len(rest), model, len(codes), self.k):
-            yield rest[batch], GroupFit(model, used[rest[batch]] * weights, codes, self.k)
+        for batch in batches(len(rest), self._unit_model, used.shape[1], self.k):
+            yield rest[batch], self._fit(used[rest[batch]], of_rows)
 
     def _regressed(self, values: Floats, used: Bools) -> Contrast:
         """The adjusted means of d × n pseudo-values, from the rows that are `used`.
