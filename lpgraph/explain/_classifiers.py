@@ -19,7 +19,7 @@ from ..core._tables import Bools, Floats, Ints
 from ..design._designs import FOLDS, numbered
 from ..design._model import TINY, totals_by
 
-# %% ../../nbs/explain/classifiers.ipynb #1d4faa1d
+# %% ../../nbs/explain/classifiers.ipynb #7b124f97
 @dataclass(frozen=True, eq=False)
 class Labelled:
     """For each of n rows: its weight in the column of its group, n × k, its fold and its set.
@@ -36,22 +36,23 @@ class Labelled:
 
 
 def fold_aucs(scores: Floats, rows: Labelled) -> Floats:
-    """The weighted AUC of each group against the rest, from n × k scores. NaN without a pair.
+    """The weighted AUC of each group against the rest, from n × … × k scores. NaN without a pair.
 
     A centred mid-rank is half of the weight below less half of that above. Summed over a group,
     its own rows cancel, and what is left is AUC − ½ times the weight of all pairs.
     """
     if not len(scores):
-        return np.full(scores.shape[1], np.nan)
+        return np.full(scores.shape[1:], np.nan)
     cells, weights = numbered(rows.sets * FOLDS + rows.folds), rows.members.sum(axis=1)
+    by_cell, flat = totals_by(cells), scores.reshape(len(scores), -1).T
     # Rank by cell and then by score, and centre in each cell. Rounding lets equal rows tie.
-    ranks = Sorted(cells * len(cells) + Sorted(scores.T.round(9)).ranks()).ranks(weights).T
-    sizes, sums = np.zeros((2, cells.max() + 1, scores.shape[1]))
-    np.add.at(sizes, cells, rows.members)
-    np.add.at(sums, cells, ranks * weights[:, None])
-    ranks -= (sums / (sizes.sum(axis=1, keepdims=True) + TINY))[cells]
-    pairs = (sizes * (sizes.sum(axis=1, keepdims=True) - sizes)).sum(axis=0)
-    return 0.5 + (ranks * rows.members).sum(axis=0) / np.where(pairs > 0, pairs, np.nan)
+    ranks = Sorted(cells * len(cells) + Sorted(flat.round(9)).ranks()).ranks(weights).T
+    sizes = by_cell @ rows.members
+    totals = sizes.sum(axis=1, keepdims=True)
+    ranks -= (by_cell @ (ranks * weights[:, None]) / (totals + TINY))[cells]
+    lead = np.einsum("i...g,ig->...g", ranks.reshape(scores.shape), rows.members)
+    pairs = (sizes * (totals - sizes)).sum(axis=0)
+    return 0.5 + lead / np.where(pairs > 0, pairs, np.nan)
 
 # %% ../../nbs/explain/classifiers.ipynb #afc5a57d
 Map = Callable[[Floats], Floats]
@@ -132,7 +133,7 @@ class _Family:
             ):  # a difference in a few terms, in some, or in all
                 yield differences * (place < count)
 
-# %% ../../nbs/explain/classifiers.ipynb #ecfaa5f3
+# %% ../../nbs/explain/classifiers.ipynb #9ea4dc69
 class CrossFit:
     """For each fold, the rule that did best in a cross-validation among the other folds."""
 
@@ -153,7 +154,7 @@ class CrossFit:
             scores = [family.values @ rule for family, rule in candidates(*pair)]
             for outer, inner in (pair, pair[::-1]):
                 own = rows.folds == inner
-                aucs = np.array([fold_aucs(s[own], rows.take(own)) for s in scores])
+                aucs = fold_aucs(np.stack([s[own] for s in scores], axis=1), rows.take(own))
                 merits[outer].append(np.nan_to_num(aucs, nan=0.5).mean(axis=1))
         self.chosen = []
         for fold in range(FOLDS):
