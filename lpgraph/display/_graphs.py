@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['GRAPH_PLOTS', 'plot_graph', 'plot_regions', 'plot_edge_counts']
 
-# %% ../../nbs/display/graphs.ipynb #981dce98
+# %% ../../nbs/display/graphs.ipynb #5d5fa9ea
 from typing import Any
 
 import numpy as np
@@ -18,7 +18,6 @@ from matplotlib.transforms import ScaledTranslation
 from scipy import sparse, stats
 from scipy.sparse.csgraph import shortest_path
 
-from ..core._axes import principal_coordinates
 from ..core._distances import Distances
 from ..core._moments import Moments
 from ..core._multiplicity import ALPHA
@@ -28,15 +27,15 @@ from ..core._tables import Floats, Ints
 from ..design._blocks import design
 from ..design._permutations import Resampling, permute
 from ._charts import COLOURS, axes, plot, plot_null, scatter_groups, text, thinned
+from ._ordination import leading_axes
 from ..graphs._edge_counts import GraphResult
 from ..graphs._similarity import Graph
 from ..samples._rows import gather
 
-# %% ../../nbs/display/graphs.ipynb #4be70f49
+# %% ../../nbs/display/graphs.ipynb #154a82a2
 def _layout(distances: Floats) -> Floats:
     """Two coordinates for each point, by classical scaling."""
-    points, eigenvalues = principal_coordinates(Distances(distances, "precomputed"))
-    return np.hstack([points[:, eigenvalues > 0], np.zeros((len(points), 2))])[:, :2]
+    return leading_axes(Distances(distances, "precomputed"))[0]
 
 # %% ../../nbs/display/graphs.ipynb #a6de9fbe
 _MOST_ROWS = 600  # more would hide the edges, and the layout's time is cubic

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['MARGINAL', 'SMALLEST', 'Margins', 'margins', 'Finding', 'finding', 'tested']
 
-# %% ../../nbs/effects/margins.ipynb #82cce64e
+# %% ../../nbs/effects/margins.ipynb #31ca1aa5
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -17,7 +17,7 @@ from ..design._model import TINY
 from ._contrasts import Contrast, cautious_test, neg_log_beta_tail, welch_test
 from ._lmoments import FEWEST_VALUES, l_moments, l_ratios
 from ._pooling import pooled_columns, simes
-from ._weighted import FEWEST_ROWS, WeightedSample
+from ._weighted import FEWEST_ROWS, WeightedSample, weighted_mean
 
 # %% ../../nbs/effects/margins.ipynb #0e15dfaf
 class _Columns:
@@ -126,8 +126,8 @@ def _trimmed(columns: _Columns, distinct: Ints) -> Bools:
     usual = np.sum([own.at_middle() for _, own in columns.cells], axis=0)
     return (distinct > 2) & (2 * usual <= columns.seen.sum(axis=1))
 
-# %% ../../nbs/effects/margins.ipynb #d11d6126
-_NO_SPREAD = 1e-9  # of the widest group's
+# %% ../../nbs/effects/margins.ipynb #3196412d
+_NO_SPREAD = 1e-9  # of the widest group's spread, or of the column's range; less is rounding
 
 
 def _spreads(
@@ -147,15 +147,14 @@ def _spreads(
         ).brief(),
     )
 
-# %% ../../nbs/effects/margins.ipynb #d579b23c
+# %% ../../nbs/effects/margins.ipynb #7c1d12fe
 def _towards_common_shape(ratios: Floats, spreads: Floats, counts: Floats) -> Floats:
     """(τ − τ̄) / λ₂, d × c. So much of the influence on λ₂ is added to that on τ."""
     judged = counts > 0
     ratios = np.where(judged, ratios, 0)
-    average = (ratios * counts).sum(axis=1) / np.maximum(counts.sum(axis=1), 1)
-    return judged * (ratios - average[:, None]) / np.where(judged, spreads, 1)
+    return judged * (ratios - weighted_mean(ratios, counts)) / np.where(judged, spreads, 1)
 
-# %% ../../nbs/effects/margins.ipynb #0a07cf33
+# %% ../../nbs/effects/margins.ipynb #5a4bacbb
 MARGINAL = ("location", "scale", "skewness", "tails")
 # The fewest values in a group from which each kind is judged. A trimmed λ₂ takes 4 values and a
 # trimmed λ₄ takes 6. With under twice as many, a variance rests on a few overlapping subsets.
@@ -179,7 +178,7 @@ def _chance_unequal(columns: _Columns) -> Floats:
     untied = np.maximum(counts**3 - cubes, 1) / 12
     triples = np.where(counts > 1, 1 - study.sums(columns.ranks, columns.ranks) / untied, 0)
     pairs = np.sqrt(triples.round(9).clip(0))  # rounded, so that no ties give exactly 0
-    return 1 - ((pairs * counts).sum(axis=1) / np.maximum(counts.sum(axis=1), 1))[:, None]
+    return 1 - weighted_mean(pairs, counts)
 
 
 def _judged_counts(counts: Floats, unequal: Floats, distinct: Ints, order: int) -> Floats:
@@ -188,7 +187,7 @@ def _judged_counts(counts: Floats, unequal: Floats, distinct: Ints, order: int) 
     enough = (counts >= SMALLEST[MARGINAL[order - 1]]) & (untied >= FEWEST_VALUES)
     return counts * (enough & (distinct > order)[:, None])
 
-# %% ../../nbs/effects/margins.ipynb #7dae7455
+# %% ../../nbs/effects/margins.ipynb #ebab6e98
 @dataclass(frozen=True, eq=False)
 class Margins:
     """The contrasts of d columns, by kind, and the ranks that later steps use."""
@@ -212,8 +211,8 @@ def _fixed(values: Floats, aligned: Floats) -> Bools:
 def _some_margins(study: WeightedSample, values: Floats) -> Margins:
     """The margins of d × n values."""
     if not study.plain:
-        residualised = study.equal.aligned(values)
-        values = np.where(_fixed(values, residualised), 0 * values, values)
+        adjusted = study.equal.aligned(values)
+        values = np.where(_fixed(values, adjusted), 0 * values, values)
     pooled, given = Sorted(values), _Columns(study.given(~np.isnan(values)), values)
     distinct = pooled.distinct()
     trims = _trimmed(given, distinct)
@@ -222,7 +221,7 @@ def _some_margins(study: WeightedSample, values: Floats) -> Margins:
         (centres, spreads, *ratios), influence = given.parameters((1, 2, 3, 4), trims)
         on_centres, on_spreads, *on_ratios = influence
     else:
-        values = np.where(trims[:, None], residualised, values)
+        values = np.where(trims[:, None], adjusted, values)
         pooled, aligned = Sorted(values), _Columns(study.equal, values)
         (centres,), (on_centres,) = aligned.parameters((1,), trims)
         (spreads, *ratios), (on_spreads, *on_ratios) = given.parameters((2, 3, 4), trims)

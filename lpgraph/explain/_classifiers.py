@@ -54,7 +54,7 @@ def fold_aucs(scores: Floats, rows: Labelled) -> Floats:
     pairs = (sizes * (totals - sizes)).sum(axis=0)
     return 0.5 + lead / np.where(pairs > 0, pairs, np.nan)
 
-# %% ../../nbs/explain/classifiers.ipynb #afc5a57d
+# %% ../../nbs/explain/classifiers.ipynb #47f653e8
 Map = Callable[[Floats], Floats]
 WIDEST = 100  # components or landmarks; a regression on a few hundred terms takes a millisecond
 CROSSED = 10  # leading components whose 45 products are terms too
@@ -81,9 +81,8 @@ def _maps(points: Floats) -> list[Map]:
     """Linear, quadratic and local terms. The points are in random order, and no label is used."""
     axes, marks = _components(points), points[: 2 * WIDEST]
     apart = np.sort(rough_squared_distances(marks, marks), axis=1)[:, min(3, len(marks) - 1)]
-    width = (
-        np.median(apart) if np.median(apart) > _ROUNDING else 1.0
-    )  # reaches a few other landmarks
+    # Wide enough to reach a few other landmarks.
+    width = np.median(apart) if np.median(apart) > _ROUNDING else 1.0
     spreads = _quadratic(points, points @ axes).std(axis=0) + _ROUNDING
     return [
         lambda rows: rows @ axes,
@@ -91,7 +90,7 @@ def _maps(points: Floats) -> list[Map]:
         lambda rows: np.exp(-rough_squared_distances(rows, marks) / width),
     ]
 
-# %% ../../nbs/explain/classifiers.ipynb #b743a680
+# %% ../../nbs/explain/classifiers.ipynb #a4fdcadc
 class _Family:
     """Rules that are linear in some terms. Sums over each fold are kept, so a refit is cheap."""
 
@@ -126,11 +125,8 @@ class _Family:
                 )
         else:
             place = np.argsort(np.argsort(-np.abs(differences), axis=0), axis=0)
-            for count in (
-                5,
-                50,
-                len(differences),
-            ):  # a difference in a few terms, in some, or in all
+            # A difference in a few terms, in some, or in all.
+            for count in (5, 50, len(differences)):
                 yield differences * (place < count)
 
 # %% ../../nbs/explain/classifiers.ipynb #9ea4dc69

@@ -103,7 +103,7 @@ class OwnRanks:
         """The pairs of columns, apart from the indicators of one category among themselves."""
         return int(len(self.origin) ** 2 - (np.bincount(self.origin) ** 2).sum()) // 2
 
-# %% ../../nbs/explain/dependence.ipynb #b4886637
+# %% ../../nbs/explain/dependence.ipynb #ff6cbaea
 SHRINK = 0.99  # keeps Fisher's z finite where a few rows happen to agree perfectly
 
 
@@ -133,10 +133,8 @@ class _Pairs:
     def contrast(self, fisher: bool) -> Contrast:
         """Of the correlations, as Fisher's z or as they are."""
         study, a, b, r = self.study, self.a, self.b, self.r
-        influence, slopes = (
-            a * b - study.by_row(r / 2) * (a * a + b * b),
-            _small_sample(self.counts),
-        )
+        influence = a * b - study.by_row(r / 2) * (a * a + b * b)
+        slopes = _small_sample(self.counts)
         if fisher:
             r, slopes = np.arctanh(SHRINK * r), slopes * SHRINK / (1 - (SHRINK * r) ** 2)
         return study.contrast(r, influence * study.by_row(slopes), self.counts, self.seen).brief()
@@ -174,11 +172,13 @@ def link_contrast(ranks: OwnRanks, pairs: Ints, fisher: bool = True) -> Contrast
         [_guarded(_Pairs(ranks, own), ranks.skewness[own].prod(axis=1), fisher) for own in pieces]
     )
 
-# %% ../../nbs/explain/dependence.ipynb #f72d21b1
-def correlations(study: WeightedSample, found: Margins, origin: Ints, columns: Ints) -> Contrast:
-    """The plain weighted rank correlations of m × 2 `columns`, which can be judged."""
-    ranks = OwnRanks(study, found, origin, partial=False)
-    return link_contrast(ranks, np.searchsorted(ranks.columns, columns), fisher=False)
+# %% ../../nbs/explain/dependence.ipynb #5bb1aca1
+def correlations(ranks: OwnRanks, found: Margins, origin: Ints, pairs: Ints) -> Contrast:
+    """The plain weighted rank correlations of m × 2 `pairs` of the columns in `ranks`."""
+    plain = (
+        OwnRanks(ranks.study, found, origin, partial=False) if ranks.study.can_partial else ranks
+    )
+    return link_contrast(plain, np.searchsorted(plain.columns, ranks.columns[pairs]), fisher=False)
 
 # %% ../../nbs/explain/dependence.ipynb #4453f724
 def promising_pairs(ranks: OwnRanks, most: int) -> Ints:

@@ -112,7 +112,7 @@ def feature_table(
     index = pd.MultiIndex(keys, places, names=["feature", "order"])
     return pd.DataFrame(columns, index), rows["column"]
 
-# %% ../../nbs/explain/features.ipynb #ed5b1c48
+# %% ../../nbs/explain/features.ipynb #55df2fa5
 MOST_LINKS = 20_000  # all pairs of 200 columns; a longer table would not be read
 MOST_LINKED = 25_000  # columns; a genome's 300 million pairs take some ten seconds to screen
 
@@ -153,7 +153,7 @@ def link_table(sample: Sample, floor: float, levels: pd.Index) -> pd.DataFrame:
         contrast, study.linked, sample.levels.get_loc(levels[-1])
     )
     columns = ranks.columns[pairs]
-    limits = interval(correlations(study, found, sample.origin, columns), first, second).clip(-2, 2)
+    limits = interval(correlations(ranks, found, sample.origin, pairs), first, second).clip(-2, 2)
     pvalues = as_pvalues(neg_log_ps)
     adjusted = np.maximum(holm(pvalues, total=ranks.n_pairs), floor)
     ends = [_named(codes, sample, levels) for codes in (highest, lowest)]

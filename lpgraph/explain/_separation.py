@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['points_of', 'auc_interval', 'no_separation', 'separation', 'row_table', 'rows_of']
 
-# %% ../../nbs/explain/separation.ipynb #a7d6a5f5
+# %% ../../nbs/explain/separation.ipynb #0f0fe588
 from dataclasses import dataclass
 from typing import Any
 
@@ -21,6 +21,7 @@ from ..design._model import TINY
 from ..effects._weighted import kish_scaled
 from ._classifiers import CrossFit, Labelled, fold_aucs
 from ._geometry import signed_points
+from ..samples._results import with_notes
 from ..samples._samples import Sample
 
 # %% ../../nbs/explain/separation.ipynb #9565f369
@@ -36,7 +37,7 @@ def points_of(sample: Sample, distances: Distances | None, rows: Ints) -> Floats
         np.ptp(points, axis=0) > 0, points.std(axis=0), 1
     )
 
-# %% ../../nbs/explain/separation.ipynb #824eff2e
+# %% ../../nbs/explain/separation.ipynb #41f4e48e
 @dataclass(frozen=True, eq=False)
 class _Training:
     """The rows that teach and judge the classifier, in random order."""
@@ -55,9 +56,7 @@ class _Training:
         folds = design.folds(stream(seed, Stream.FOLDS))
         rows = rows[design.take(rows).thinned(most, stream(seed, Stream.TRAINING_ROWS))]
         part, codes = design.take(rows), sample.codes[rows].astype(np.intp)
-        members = (codes[:, None] == np.arange(sample.k)) * kish_scaled(part.weights, codes)[
-            :, None
-        ]
+        members = np.eye(sample.k)[codes] * kish_scaled(part.weights, codes)[:, None]
         of_units = codes[part.first_rows]
         sizes = np.bincount(of_units, kish_scaled(part.unit_weights, of_units), sample.k) * 1.0
         sets = design.by_row(design.group_sets)
@@ -75,12 +74,11 @@ def auc_interval(aucs: Floats, sizes: Floats) -> tuple[float, float]:
     inside = grid[(grid[:, 0] - aucs.mean()) ** 2 <= ndtri(0.975) ** 2 * variance, 0]
     return float(inside.min(initial=aucs.mean())), float(inside.max(initial=aucs.mean()))
 
-# %% ../../nbs/explain/separation.ipynb #942c0d37
+# %% ../../nbs/explain/separation.ipynb #1e0ccc47
 def no_separation(*notes: str) -> tuple[pd.Series, float]:
     """What `separation` gives when there is none, with the cause."""
     values = pd.Series(np.nan, ["estimate", "low", "high"], name="separation")
-    values.attrs["notes"] = notes
-    return values, np.nan
+    return with_notes(values, notes), np.nan
 
 
 def separation(sample: Sample, distances: Distances | None, seed: int) -> tuple[pd.Series, float]:

@@ -82,8 +82,8 @@ def _fill(columns: Floats, out: list[Floats]) -> None:
     for table, target in zip(tables, out, strict=True):
         (target if by_rows else target.T)[...] = table.take(entry)
 
-# %% ../../nbs/lp/basis.ipynb #f739bbeb
-def _fill_gappy(columns: Floats, out: list[Floats]) -> None:
+# %% ../../nbs/lp/basis.ipynb #495f29ee
+def _fill_incomplete(columns: Floats, out: list[Floats]) -> None:
     """`_fill`, where some values are NaN."""
     order = np.argsort(columns, axis=1)  # the missing values come last
     ascending, n = np.take_along_axis(columns, order, axis=1), columns.shape[1]
@@ -95,7 +95,7 @@ def _fill_gappy(columns: Floats, out: list[Floats]) -> None:
     for scores, target in zip(own, out, strict=True):
         np.put_along_axis(target.T, order, scores * share, axis=1)
 
-# %% ../../nbs/lp/basis.ipynb #8a35fc40
+# %% ../../nbs/lp/basis.ipynb #2742847d
 CACHED_CELLS = 2**15  # 256 kB of floats, which a processor's second-level cache holds
 
 
@@ -113,7 +113,7 @@ def lp_scores(X: Floats, top: int) -> list[Floats]:
     check_cells(n, d * top)
     scores: list[Floats] = [np.empty((n, d), order="F" if n > d else "C") for _ in range(top)]
     for part, columns in column_slices(X):
-        fill = _fill_gappy if np.isnan(columns).any() else _fill
+        fill = _fill_incomplete if np.isnan(columns).any() else _fill
         fill(columns, [score[:, part] for score in scores])
     return scores
 

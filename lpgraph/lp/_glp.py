@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['GLPResult', 'GLPSettings', 'confirmed_orders', 'glp_test']
 
-# %% ../../nbs/lp/glp.ipynb #db51f85f
+# %% ../../nbs/lp/glp.ipynb #c89fc01d
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict, dataclass, field
 from functools import partial
@@ -39,7 +39,7 @@ from lpgraph.lp._chart import (
 )
 from ._confirmation import confirmed
 from ._kernel import check_offset
-from ..samples._results import BULKY, Result, common, draw, or_noted
+from ..samples._results import BULKY, Result, common, draw, or_noted, with_notes
 from ..samples._samples import NoVariationError, Sample, prepare
 
 # %% ../../nbs/lp/glp.ipynb #559ebdfc
@@ -261,7 +261,7 @@ def _published(
         seen.chart, pvalues[:-1], seen.selected, seen.overall, seen.statistic, pvalues[-1], null, ""
     )
 
-# %% ../../nbs/lp/glp.ipynb #05406959
+# %% ../../nbs/lp/glp.ipynb #f14ba141
 @dataclass(frozen=True)
 class GLPSettings:
     """The checked options that define the statistic."""
@@ -309,9 +309,7 @@ def _with_confirmed(table: pd.DataFrame, given: Sample, maps: dict[int, Floats])
     notes: list[str] = []
     with or_noted("The confirmation of the orders", notes):
         return table.assign(confirmed=table.index.isin(confirmed(given, maps)))
-    table = table.assign(confirmed=False)
-    table.attrs["notes"] = tuple(notes)
-    return table
+    return with_notes(table.assign(confirmed=False), notes)
 
 
 def _chart_table(table: pd.DataFrame, given: Sample, run: _Analysis) -> Any:

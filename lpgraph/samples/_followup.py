@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['PER_PAIR', 'OUT_OF_REACH', 'PairTest', 'Outcome', 'pair_table', 'Study', 'DistanceResult', 'run_on_distances']
 
-# %% ../../nbs/samples/followup.ipynb #06ce4281
+# %% ../../nbs/samples/followup.ipynb #53be2cc7
 import math
 import warnings
 from collections.abc import Callable
@@ -25,10 +25,10 @@ from ..design._designs import Design
 from ..design._permutations import Resampling
 from ..design._sequential import sequential_pvalue
 from ._metrics import prepare_distances
-from ._results import BULKY, Result, draw
+from ._results import BULKY, Result, draw, with_notes
 from ._samples import NoVariationError, Sample
 
-# %% ../../nbs/samples/followup.ipynb #90ecf400
+# %% ../../nbs/samples/followup.ipynb #f3b7aa8b
 PER_PAIR = 40  # relabellings for each of m pairs; then p can reach half of 0.05 / m
 _MOST_UNASKED = 9999  # the tests' own default
 OUT_OF_REACH = (
@@ -73,8 +73,7 @@ def _holm_table(result: Result, pvalues: Floats, notes: list[str]) -> pd.DataFra
     names = list(combinations(result.group_sizes.index, 2))
     columns = {"pvalue": pvalues, "adjusted_pvalue": adjusted, "significant": adjusted <= ALPHA}
     table = pd.DataFrame(columns, pd.MultiIndex.from_tuples(names, names=["first", "second"]))
-    table.attrs["notes"] = tuple(notes)
-    return table
+    return with_notes(table, notes)
 
 
 def pair_table(result: Result, sample: Sample, test: PairTest, count: int) -> pd.DataFrame:

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['CompareResult', 'compare_sample', 'compare']
 
-# %% ../../nbs/workflows/compare.ipynb #b27fff75
+# %% ../../nbs/workflows/compare.ipynb #c129a0da
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -27,10 +27,19 @@ from ..omnibus._order import canonical, canonical_distances
 from ..omnibus._verdict import Omnibus, judge
 from ..samples._followup import OUT_OF_REACH, PER_PAIR, pair_table
 from ..samples._metrics import adjusted_distances, prepare_distances
-from ..samples._results import BULKY, Result, common, draw, number, or_noted, plain
+from lpgraph.samples._results import (
+    BULKY,
+    Result,
+    common,
+    draw,
+    number,
+    or_noted,
+    plain,
+    with_notes,
+)
 from ..samples._samples import NoVariationError, Sample, prepare, varying
 
-# %% ../../nbs/workflows/compare.ipynb #d502ec29
+# %% ../../nbs/workflows/compare.ipynb #816595a6
 _MOST_CAUSES = 3  # of untested pairs that are printed; the table's notes have them all
 
 
@@ -48,12 +57,7 @@ def _pair_test(
     test = Omnibus(pair, options, own)
     return lambda count: test.verdict(count).pvalue
 
-
-def _with_notes(table: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
-    table.attrs["notes"] = tuple(notes)
-    return table
-
-# %% ../../nbs/workflows/compare.ipynb #adb80254
+# %% ../../nbs/workflows/compare.ipynb #5514c959
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class CompareResult(Result):
     """The outcome of `compare`. The statistic is the combined evidence, roughly −log₁₀ p.
@@ -126,13 +130,11 @@ class CompareResult(Result):
     @cached_property
     def links(self) -> pd.DataFrame:
         check_linkable(self._sample)
-        floor, notes = (
-            np.fmax(self.table.loc["dependence", "adjusted_pvalue"], self.pvalue),
-            list[str](),
-        )
+        floor = np.fmax(self.table.loc["dependence", "adjusted_pvalue"], self.pvalue)
+        notes: list[str] = []
         with or_noted("The links", notes):
             return link_table(self._sample, floor, self.group_sizes.index)
-        return _with_notes(no_links(), notes)
+        return with_notes(no_links(), notes)
 
     @cached_property
     def _separation(self) -> tuple[pd.Series, float]:
@@ -150,7 +152,7 @@ class CompareResult(Result):
         notes: list[str] = []
         with or_noted("The rows' scores", notes):
             return row_table(self._sample, self._distances, self.seed, self.group_sizes.index)
-        return _with_notes(
+        return with_notes(
             rows_of(self._sample, self.group_sizes.index, np.nan, None, np.nan), notes
         )
 
