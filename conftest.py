@@ -1,6 +1,7 @@
-"""Skip the notebooks that need the papers' data when it is absent, so that none downloads it."""
+"""How notebooks run as tests: on kernels that cannot collide, and without downloading data."""
 
 import os
+import tempfile
 
 import pytest
 
@@ -14,6 +15,27 @@ NEED_DATA = {
     "dune",
     "pbc",
 }
+
+
+def pytest_configure(config):
+    """Give each worker's kernels sockets in a folder of its own, in place of TCP ports.
+
+    Jupyter picks free ports and releases them before the kernel binds them. Another worker can
+    take one in between, and the kernel then dies as it starts.
+    """
+    if os.name != "posix" or not config.getoption("nbmake", default=False):
+        return
+    from jupyter_client import AsyncKernelManager
+    from nbclient import NotebookClient
+
+    folder = tempfile.TemporaryDirectory(prefix="kernels-")
+    config.add_cleanup(folder.cleanup)
+
+    class OnFileSockets(AsyncKernelManager):
+        def __init__(self, **options):
+            super().__init__(transport="ipc", ip=os.path.join(folder.name, "kernel"), **options)
+
+    NotebookClient.kernel_manager_class = OnFileSockets
 
 
 def pytest_collection_modifyitems(items):
