@@ -75,6 +75,7 @@ website:
           - section: Core
             contents:
               - core/tables.ipynb
+              - core/dates.ipynb
               - core/options.ipynb
               - core/ranks.ipynb
               - core/distances.ipynb
@@ -93,6 +94,8 @@ website:
               - design/covariates.ipynb
               - design/model.ipynb
               - design/weights.ipynb
+              - design/autocorrelation.ipynb
+              - design/time.ipynb
               - design/sequential.ipynb
           - section: Samples and results
             contents:
@@ -102,6 +105,11 @@ website:
               - samples/matrices.ipynb
               - samples/metrics.ipynb
               - samples/results.ipynb
+              - samples/likeness.ipynb
+              - samples/identifiers.ipynb
+              - samples/checks.ipynb
+              - samples/examination.ipynb
+              - samples/compositions.ipynb
               - samples/followup.ipynb
           - section: Effects and their errors
             contents:

@@ -28,18 +28,27 @@ blocks : labels, column name, or several of either
     result says what moved.
 covariates : table, column name, or several names
     Numbers or categories. The question becomes whether the groups differ among rows with like
-    covariates. The result says whether that is exact, and how well the groups overlap.
+    covariates. Numbers with few distinct values are read as categories. The result says how each
+    was read, whether the p-value is exact, and how well the groups overlap.
+time : values or column name
+    Numbers, dates or ordered categories, in any row order. Rows that are close in this order may be
+    dependent, so whole stretches of them trade labels. With many columns, a few rows between the
+    stretches are left out. The result says so, and how many stretches each group has. Fewer than
+    four is an error.
 metric : str or callable
     A name from SciPy or scikit-learn, "gower", "rank-mahalanobis", "aitchison", "kendall",
     "spearman", "precomputed", or a function of two rows or objects (up to 10,000 of them).
 nan_policy : {"raise", "omit", "keep"}
     For missing or infinite values. "omit" leaves out their rows, and the result counts those.
     "keep" uses every observed value; `compare`, `glp_test`, `screen`, `balance` and
-    ``metric="gower"`` take it. It leaves out only rows that lack a label, block or covariate.
+    ``metric="gower"`` take it. It leaves out only rows that lack a label or a part of
+    the design.
 n_jobs : int, optional
     Workers, or -1 for all cores.
 progress : bool
     Show a bar for long work in a terminal or notebook.
+
+Every result on rows has `checks` on its design. One that is flagged is printed first.
 """
 
 # This file is written by hand. The other modules are exported from the notebooks in nbs/.
@@ -51,6 +60,7 @@ from lpgraph.core._storage import forward_released_modules as _forward_released_
 
 if TYPE_CHECKING:
     from lpgraph import datasets, simulate
+    from lpgraph.samples._compositions import rarefy
     from lpgraph.samples._results import Result
     from lpgraph.samples._stacking import stack
     from lpgraph.graphs._categorical import categorical_test
@@ -108,6 +118,7 @@ _HOMES = {
     "mmd_test": "ksample._energy",
     "permanova": "ksample._permanova",
     "power": "workflows._power",
+    "rarefy": "samples._compositions",
     "read_table": "io._files",
     "rise_test": "graphs._rise",
     "screen": "workflows._screen",
@@ -141,6 +152,7 @@ __all__ = [
     "mmd_test",
     "permanova",
     "power",
+    "rarefy",
     "read_table",
     "rise_test",
     "screen",

@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['Floats', 'Ints', 'Bools', 'MAX_CELLS', 'Encoded', 'listing', 'check_cells', 'comes_from', 'is_anndata',
-           'is_distance_matrix', 'declared', 'matrix_of', 'as_frame', 'factorize', 'encode']
+           'is_distance_matrix', 'declared', 'matrix_of', 'as_frame', 'factorize', 'encode', 'one_column_each']
 
 # %% ../../nbs/core/tables.ipynb #e4ce276b
 import numbers
@@ -50,15 +50,15 @@ def check_cells(n: int, d: int) -> None:
             "Pass fewer rows or columns."
         )
 
-# %% ../../nbs/core/tables.ipynb #653eba9a
+# %% ../../nbs/core/tables.ipynb #35d829e7
 def comes_from(value: Any, library: str) -> bool:
     """Whether `value` is of a type that `library` defines, or of a subclass."""
     return any(kind.__module__.partition(".")[0] == library for kind in type(value).__mro__)
 
 
 def is_anndata(value: Any) -> bool:
-    """Whether `value` is a matrix with annotated rows and columns."""
-    return comes_from(value, "anndata") and hasattr(value, "obs")
+    """Whether `value` is a matrix with annotated rows and columns: an AnnData, or its `.raw`."""
+    return comes_from(value, "anndata") and hasattr(value, "obs_names")
 
 
 def is_distance_matrix(value: Any) -> bool:
@@ -139,7 +139,7 @@ def as_frame(X: Any) -> pd.DataFrame:
         )
     return pd.DataFrame(array, copy=False)
 
-# %% ../../nbs/core/tables.ipynb #8ca91556
+# %% ../../nbs/core/tables.ipynb #f804a65a
 def _check_categories(column: pd.Series, name: Any) -> None:
     """Refuse text that is really numbers, or really identifiers."""
     present = column.dropna()
@@ -157,7 +157,7 @@ def _check_categories(column: pd.Series, name: Any) -> None:
     if len(present) > 5 and present.is_unique:
         raise ValueError(
             f"Column {name!r} has different text in every row, like an identifier. "
-            "Drop it, or make it the index."
+            "Drop it, or make it the index. If it holds dates, pass it as time=."
         )
 
 # %% ../../nbs/core/tables.ipynb #b1bcc081
@@ -186,7 +186,7 @@ def _numbers(column: pd.Series) -> tuple[Floats, float]:
         column = column.sparse.to_dense()
     return column.to_numpy(dtype=float, na_value=np.nan)[:, None], float(offset)
 
-# %% ../../nbs/core/tables.ipynb #ad63ef5a
+# %% ../../nbs/core/tables.ipynb #1a94f201
 def _encode_column(column: pd.Series, name: Any) -> tuple[Floats, list[Any], float]:
     column = declared(column)
     if column.isna().all():
@@ -206,7 +206,7 @@ def _encode_column(column: pd.Series, name: Any) -> tuple[Floats, list[Any], flo
         kind = type(column.dropna().iloc[0]).__name__
         raise TypeError(
             f"Column {name!r} holds {kind} values, which are neither real numbers nor "
-            "categories. Convert it to numbers, or drop it."
+            "categories. Convert it to numbers, or drop it. If it holds times, pass it as time=."
         )
     values, offset = _numbers(column)
     return values, [name], offset
@@ -235,3 +235,14 @@ def encode(frame: pd.DataFrame) -> Encoded:
         )
     encoded.values.flags.writeable = False
     return encoded
+
+# %% ../../nbs/core/tables.ipynb #b039b5b9
+def one_column_each(X: Floats, origin: Ints) -> Floats:
+    """The data with the indicators of each category turned back into one column of codes."""
+    starts = np.flatnonzero(np.diff(origin, prepend=-1))
+    if len(starts) == len(origin):
+        return X
+    widths, columns = np.diff(starts, append=len(origin)), X[:, starts]
+    for j in np.flatnonzero(widths > 1):
+        columns[:, j] = X[:, starts[j] : starts[j] + widths[j]] @ np.arange(widths[j])
+    return columns

@@ -62,7 +62,7 @@ def _turns(sets: Ints, keys: Floats) -> Ints:
     turns[order] = np.arange(len(sets)) - np.searchsorted(sets[order], sets[order])
     return turns
 
-# %% ../../nbs/design/designs.ipynb #5fc2db10
+# %% ../../nbs/design/designs.ipynb #f45fa60b
 FOLDS = 5  # the usual compromise: each fit sees 80% of the rows, and there are few to make
 
 
@@ -84,6 +84,7 @@ class Design:
     terms: Floats | None = None  # n × p: covariates, and blocks that cut across the strata
     overlap: float | None = None  # how freely the covariates let labels move, from 0 to 1
     note: str = ""  # on the covariates
+    categorical: Bools | None = None  # which covariates were read as categories
 
     @classmethod
     def unrestricted(cls, codes: Ints) -> "Design":

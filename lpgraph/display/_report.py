@@ -19,7 +19,7 @@ from jinja2 import Environment
 from .. import __version__
 from ..samples._results import Shown, html_table, plain, printable
 
-# %% ../../nbs/display/report.ipynb #0ff7ae91
+# %% ../../nbs/display/report.ipynb #ef28add3
 _TEMPLATE = """<!doctype html>
 <html lang="en">
 <head>
@@ -32,6 +32,7 @@ _TEMPLATE = """<!doctype html>
 body { font: 16px/1.5 system-ui, sans-serif; color: #1b1b1b; max-width: 60rem; margin: 0 auto;
        padding: 1rem; overflow-wrap: anywhere; }
 .verdict { border-left: 4px solid #0072b2; background: #f0f6fa; padding: .7rem 1rem; }
+.check { border-left: 4px solid #d55e00; background: #fdf3ec; padding: .7rem 1rem; }
 img { max-width: 100%; height: auto; }
 .table { overflow: auto; max-height: 32rem; }
 table { border-collapse: collapse; font-size: .9rem; font-variant-numeric: tabular-nums; }
@@ -42,6 +43,8 @@ dt { font-weight: 600; float: left; margin-right: .6rem; }
 </head>
 <body>
 <h1>{{ title }}</h1>
+{% for text in checks %}<p class="check"><strong>Check the design.</strong> {{ text }}</p>
+{% endfor %}
 <p class="verdict">{{ sentences[0] }}</p>
 {% for sentence in sentences[1:] %}<p>{{ sentence }}</p>
 {% endfor %}
@@ -88,6 +91,7 @@ def report(
     template = Environment(autoescape=True).from_string(_TEMPLATE)
     return template.render(
         title=result._title(),
+        checks=[printable(text) for text in result._warnings()],
         sentences=[printable(sentence) for sentence in result._sentences()],
         figure=figure,
         description=description,

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['GraphResult', 'describe', 'edge_count_test']
 
-# %% ../../nbs/graphs/edge_counts.ipynb #69f4479a
+# %% ../../nbs/graphs/edge_counts.ipynb #50b68bc4
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
@@ -23,6 +23,7 @@ from ..core._tables import Floats, Ints
 from ..design._permutations import permute, resampling, upper_pvalue
 from ._edge_statistics import EDGE_STATISTICS, EdgeStatistic, weighted_z
 from ._similarity import Graph, build_graph, read_edges, row_weights
+from ..samples._examination import examined
 from ..samples._matrices import holds_objects, stand_in
 from ..samples._metrics import prepare_distances
 from ..samples._results import BULKY, Result, common, draw
@@ -144,7 +145,7 @@ def _limit_is_accurate(weights: SparseWeights, sample: Sample, k: int) -> bool:
     large = nodes >= _LIMIT_NODES and smallest >= _LIMIT_GROUP and within >= _NORMAL_COUNT
     return bool(large and sparse_enough and widely_shared(degrees, smallest))
 
-# %% ../../nbs/graphs/edge_counts.ipynb #c330cb90
+# %% ../../nbs/graphs/edge_counts.ipynb #9e5da1e9
 def _own_graph(
     X: Any, groups: Any, graph: Any, nan_policy: str, **roles: Any
 ) -> tuple[Sample, Graph, str]:
@@ -154,7 +155,12 @@ def _own_graph(
     like = groups if X is None else X
     rows = stand_in(like, len(like)) if X is None or holds_objects(X) else X
     inputs = gather(rows, groups=groups, **roles)
-    sample = sample_of(inputs, None, nan_policy)
+    if "time" in inputs.labels:
+        raise ValueError(
+            "time needs features or distances, and cannot be combined with a graph of your own. "
+            "Pass runs of adjacent rows as blocks."
+        )
+    sample = examined(sample_of(inputs, None, nan_policy))
     if isinstance(graph, Graph) and graph.n_rows == sample.n == len(inputs.rows):
         own = inputs.rows if graph._rows is None else graph._rows
         if np.array_equal(places_by_name(own, inputs.rows), sample.kept):
@@ -186,7 +192,7 @@ def _limit_pvalue(rule: EdgeStatistic | None, observed: float, moments: Moments,
         return 1.0
     return rule.tail(observed, moments, k) if rule and rule.tail else chdtrc(k - 1, observed)
 
-# %% ../../nbs/graphs/edge_counts.ipynb #35d1cd83
+# %% ../../nbs/graphs/edge_counts.ipynb #79cf5dd8
 def edge_count_test(
     X: Any,
     groups: Any,
@@ -200,6 +206,7 @@ def edge_count_test(
     rng: Any = None,
     blocks: Any = None,
     covariates: Any = None,
+    time: Any = None,
     nan_policy: str = "raise",
     n_jobs: int | None = None,
     progress: bool = True,
@@ -255,11 +262,17 @@ def edge_count_test(
         options.require_permutation(name)
     if ours:
         sample, distances = prepare_distances(
-            X, groups, metric, blocks=blocks, covariates=covariates, nan_policy=nan_policy
+            X,
+            groups,
+            metric,
+            blocks=blocks,
+            covariates=covariates,
+            time=time,
+            nan_policy=nan_policy,
         )
     else:
         sample, built, note = _own_graph(
-            X, groups, graph, nan_policy, blocks=blocks, covariates=covariates
+            X, groups, graph, nan_policy, blocks=blocks, covariates=covariates, time=time
         )
     if rule and rule.two_groups and sample.k > 2:
         raise ValueError(

@@ -141,7 +141,7 @@ def _mixed_edge_test(
     )
     return replace(result, reading=None)  # equal degrees cannot tell scale from location
 
-# %% ../../nbs/graphs/exact.ipynb #e0633366
+# %% ../../nbs/graphs/exact.ipynb #0de202fa
 def crossmatch_test(
     X: Any,
     groups: Any,
@@ -152,6 +152,7 @@ def crossmatch_test(
     rng: Any = None,
     blocks: Any = None,
     covariates: Any = None,
+    time: Any = None,
     nan_policy: str = "raise",
     n_jobs: int | None = None,
     progress: bool = True,
@@ -184,11 +185,11 @@ def crossmatch_test(
     """
     options = resampling(method, n_resamples, rng, n_jobs, progress)
     inputs = prepare_distances(
-        X, groups, metric, blocks=blocks, covariates=covariates, nan_policy=nan_policy
+        X, groups, metric, blocks=blocks, covariates=covariates, time=time, nan_policy=nan_policy
     )
     return _mixed_edge_test("matching", *inputs, metric, options)
 
-# %% ../../nbs/graphs/exact.ipynb #f64f4177
+# %% ../../nbs/graphs/exact.ipynb #3a4d2d64
 def hamiltonian_test(
     X: Any,
     groups: Any,
@@ -199,6 +200,7 @@ def hamiltonian_test(
     rng: Any = None,
     blocks: Any = None,
     covariates: Any = None,
+    time: Any = None,
     nan_policy: str = "raise",
     n_jobs: int | None = None,
     progress: bool = True,
@@ -230,6 +232,6 @@ def hamiltonian_test(
     """
     options = resampling(method, n_resamples, rng, n_jobs, progress)
     inputs = prepare_distances(
-        X, groups, metric, blocks=blocks, covariates=covariates, nan_policy=nan_policy
+        X, groups, metric, blocks=blocks, covariates=covariates, time=time, nan_policy=nan_policy
     )
     return _mixed_edge_test("path", *inputs, metric, options)

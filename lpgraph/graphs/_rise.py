@@ -66,7 +66,7 @@ def rank_weights(distances: Distances, k: int) -> SparseWeights:
     pairs = np.column_stack([between.row, between.col])
     return SparseWeights(pairs, between.data, given.diagonal(), counts, node)
 
-# %% ../../nbs/graphs/rise.ipynb #57c4245d
+# %% ../../nbs/graphs/rise.ipynb #b42f503f
 def rise_test(
     X: Any,
     groups: Any,
@@ -78,6 +78,7 @@ def rise_test(
     rng: Any = None,
     blocks: Any = None,
     covariates: Any = None,
+    time: Any = None,
     nan_policy: str = "raise",
     n_jobs: int | None = None,
     progress: bool = True,
@@ -116,7 +117,7 @@ def rise_test(
     options = resampling(method, n_resamples, rng, n_jobs, progress)
     k = check_count("k", k, 1000)
     sample, distances = prepare_distances(
-        X, groups, metric, blocks=blocks, covariates=covariates, nan_policy=nan_policy
+        X, groups, metric, blocks=blocks, covariates=covariates, time=time, nan_policy=nan_policy
     )
     weights = rank_weights(distances, min(k, sample.n - 1))
     moments, projected = Moments.of(*weights.totals), weights.given(sample.design.model.partialling)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Outcome', 'relabelled_margins', 'smoother', 'ClassifierResult', 'classifier_test']
 
-# %% ../../nbs/ksample/classifier.ipynb #f94835b0
+# %% ../../nbs/ksample/classifier.ipynb #1f09189b
 from dataclasses import dataclass
 from typing import Any
 
@@ -22,11 +22,12 @@ from ..design._model import LinearModel
 from ..design._permutations import Null, Resampling, permute, resampling, upper_pvalue
 from ._dcorr import median_distance
 from ._holdout import Split, split
+from ..samples._examination import examined
 from ..samples._metrics import prepare_distances
 from ..samples._results import Result, common, number
 from ..samples._samples import Sample, prepare
 
-# %% ../../nbs/ksample/classifier.ipynb #3254abdc
+# %% ../../nbs/ksample/classifier.ipynb #9375c302
 def _seeded_copy(estimator: Any, seed: int) -> Any:
     from sklearn.base import clone, is_classifier
 
@@ -38,6 +39,12 @@ def _seeded_copy(estimator: Any, seed: int) -> Any:
         )
     model, state = clone(estimator), int(stream(seed, Stream.ESTIMATOR).integers(2**31))
     settings = model.get_params()
+    if any(type(part).__name__ == "FrozenEstimator" for part in (model, *settings.values())):
+        raise ValueError(
+            "estimator holds a FrozenEstimator, which may have seen the rows that it would be "
+            "tested on. Pass one that can be trained here. To test a model that was trained on "
+            "other rows, pass its scores to compare."
+        )
     unseeded = [key for key in settings if key.endswith("random_state") and settings[key] is None]
     # A support vector machine can score pairs of classes, and we need a score for each class.
     shapes = [key for key in settings if key.endswith("decision_function_shape")]
@@ -159,7 +166,7 @@ def _by_holding_out(sample: Sample, model: Any, options: Resampling) -> Outcome:
         )
     return null, 0.5 + null.values[0], parts.design, notes
 
-# %% ../../nbs/ksample/classifier.ipynb #f63143d4
+# %% ../../nbs/ksample/classifier.ipynb #3913f176
 def classifier_test(
     X: Any,
     groups: Any,
@@ -171,6 +178,7 @@ def classifier_test(
     rng: Any = None,
     blocks: Any = None,
     covariates: Any = None,
+    time: Any = None,
     nan_policy: str = "raise",
     n_jobs: int | None = None,
     progress: bool = True,
@@ -216,7 +224,12 @@ def classifier_test(
     """
     options = resampling(method, n_resamples, rng, n_jobs, progress)
     options.require_permutation("The classifier test")
-    design: dict[str, Any] = {"blocks": blocks, "covariates": covariates, "nan_policy": nan_policy}
+    design: dict[str, Any] = {
+        "blocks": blocks,
+        "covariates": covariates,
+        "time": time,
+        "nan_policy": nan_policy,
+    }
     standard = isinstance(metric, str) and metric == "seuclidean"
     if estimator is None:
         metric = "precomputed" if standard and is_distance_matrix(X) else metric
@@ -226,7 +239,7 @@ def classifier_test(
     elif standard:
         model, sample = (
             _seeded_copy(estimator, options.seed),
-            prepare(X, groups, **design).adjusted(),
+            examined(prepare(X, groups, **design)).adjusted(),
         )
         settings = {"estimator": " ".join(repr(estimator).split())}
         null, auc, plan, notes = _by_holding_out(sample, model, options)

@@ -120,7 +120,7 @@ def _dispersion(
         **common(sample, options, null),
     )
 
-# %% ../../nbs/ksample/dispersion.ipynb #aa892f77
+# %% ../../nbs/ksample/dispersion.ipynb #449d0a10
 def dispersion_test(
     X: Any,
     groups: Any,
@@ -132,6 +132,7 @@ def dispersion_test(
     rng: Any = None,
     blocks: Any = None,
     covariates: Any = None,
+    time: Any = None,
     nan_policy: str = "raise",
     n_jobs: int | None = None,
     progress: bool = True,
@@ -179,5 +180,6 @@ def dispersion_test(
         options,
         blocks=blocks,
         covariates=covariates,
+        time=time,
         nan_policy=nan_policy,
     )

@@ -114,7 +114,7 @@ def _energy(sample: Sample, distances: Distances, options: Resampling, bias: boo
     sample, distances = adjusted_distances(sample, distances)
     return _run("Energy test", sample, DenseWeights(distances), options, bias=bias)
 
-# %% ../../nbs/ksample/energy.ipynb #2d1f5f67
+# %% ../../nbs/ksample/energy.ipynb #02bf0d74
 def energy_test(
     X: Any,
     groups: Any,
@@ -126,6 +126,7 @@ def energy_test(
     rng: Any = None,
     blocks: Any = None,
     covariates: Any = None,
+    time: Any = None,
     nan_policy: str = "raise",
     n_jobs: int | None = None,
     progress: bool = True,
@@ -174,6 +175,7 @@ def energy_test(
         options,
         blocks=blocks,
         covariates=covariates,
+        time=time,
         nan_policy=nan_policy,
     )
 
@@ -220,7 +222,7 @@ def _mmd(
     weights, sigma = gaussian_weights(distances, bandwidth, "'median', 'fuse'")
     return _run("MMD test", sample, weights, options, bandwidth=sigma, bias=bias)
 
-# %% ../../nbs/ksample/energy.ipynb #e6bffb87
+# %% ../../nbs/ksample/energy.ipynb #391fe5cd
 def mmd_test(
     X: Any,
     groups: Any,
@@ -233,6 +235,7 @@ def mmd_test(
     rng: Any = None,
     blocks: Any = None,
     covariates: Any = None,
+    time: Any = None,
     nan_policy: str = "raise",
     n_jobs: int | None = None,
     progress: bool = True,
@@ -286,5 +289,6 @@ def mmd_test(
         options,
         blocks=blocks,
         covariates=covariates,
+        time=time,
         nan_policy=nan_policy,
     )

@@ -48,7 +48,7 @@ def _gpk(
         **common(sample, options, null),
     )
 
-# %% ../../nbs/ksample/gpk.ipynb #26c7d0c9
+# %% ../../nbs/ksample/gpk.ipynb #880fdeea
 def gpk_test(
     X: Any,
     groups: Any,
@@ -60,6 +60,7 @@ def gpk_test(
     rng: Any = None,
     blocks: Any = None,
     covariates: Any = None,
+    time: Any = None,
     nan_policy: str = "raise",
     n_jobs: int | None = None,
     progress: bool = True,
@@ -105,5 +106,6 @@ def gpk_test(
         options,
         blocks=blocks,
         covariates=covariates,
+        time=time,
         nan_policy=nan_policy,
     )

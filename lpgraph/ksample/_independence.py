@@ -131,7 +131,7 @@ def _independence(
         **common(sample, options, null),
     )
 
-# %% ../../nbs/ksample/independence.ipynb #a3a2b9da
+# %% ../../nbs/ksample/independence.ipynb #bab4141b
 def ksample_test(
     X: Any,
     groups: Any,
@@ -145,6 +145,7 @@ def ksample_test(
     rng: Any = None,
     blocks: Any = None,
     covariates: Any = None,
+    time: Any = None,
     nan_policy: str = "raise",
     n_jobs: int | None = None,
     progress: bool = True,
@@ -201,5 +202,5 @@ def ksample_test(
     if name in ("RV", "CCA") and not (isinstance(metric, str) and metric == "euclidean"):
         raise ValueError(f"{name} uses the data themselves, and takes no metric. Use test='dcorr'.")
     run = partial(_independence, name=name, bias=bool(bias), bandwidth=bandwidth)
-    design = {"blocks": blocks, "covariates": covariates, "nan_policy": nan_policy}
+    design = {"blocks": blocks, "covariates": covariates, "time": time, "nan_policy": nan_policy}
     return run_on_distances(run, X, groups, metric, options, multiway=True, **design)

@@ -102,12 +102,13 @@ class PermanovaResult(DistanceResult):
     def _sentences(self) -> list[str]:
         return [*super()._sentences(), f"R² = {number(self.r_squared)}"]
 
-# %% ../../nbs/ksample/permanova.ipynb #67959a07
+# %% ../../nbs/ksample/permanova.ipynb #6852cfc9
 def _other_terms(sample: Sample) -> LinearModel:
     others, covariates = sample.design_of_blocks.model, sample.covariates
     if covariates is None:
         return others
-    levels = [covariates.levels(j) for j in np.flatnonzero(covariates.categorical).tolist()]
+    categorical = np.flatnonzero(np.asarray(sample.design.categorical))
+    levels = [covariates.levels(j) for j in categorical.tolist()]
     indicators = [level[:, None] == np.arange(level.max() + 1) for level in levels]
     return others.including(np.hstack([covariates.values, *indicators]))
 
@@ -132,7 +133,7 @@ def _permanova(sample: Sample, distances: Distances, options: Resampling) -> Per
         **common(sample, options, null),
     )
 
-# %% ../../nbs/ksample/permanova.ipynb #db1650a6
+# %% ../../nbs/ksample/permanova.ipynb #f3825fcd
 def permanova(
     X: Any,
     groups: Any,
@@ -143,6 +144,7 @@ def permanova(
     rng: Any = None,
     blocks: Any = None,
     covariates: Any = None,
+    time: Any = None,
     nan_policy: str = "raise",
     n_jobs: int | None = None,
     progress: bool = True,
@@ -184,5 +186,5 @@ def permanova(
     """
     options = resampling(method, n_resamples, rng, n_jobs, progress)
     options.require_permutation("PERMANOVA")
-    design = {"blocks": blocks, "covariates": covariates, "nan_policy": nan_policy}
+    design = {"blocks": blocks, "covariates": covariates, "time": time, "nan_policy": nan_policy}
     return run_on_distances(_permanova, X, groups, metric, options, **design)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['lp_comeans', 'between_share', 'comean_test']
 
-# %% ../../nbs/lp/comeans.ipynb #674cfffb
+# %% ../../nbs/lp/comeans.ipynb #f732ab82
 from collections.abc import Iterable
 from typing import Any
 
@@ -16,6 +16,7 @@ from scipy.special import chdtrc
 from ..core._tables import Floats, Ints
 from ..design._permutations import permute, resampling, upper_pvalue
 from ._basis import lp_basis, lp_scores
+from ..samples._examination import examined
 from ..samples._results import Result, common
 from ..samples._samples import prepare
 
@@ -81,7 +82,7 @@ _LIMIT_SCORE = (
     5  # untied scores of orders 1 to 4 stay below 3; a value in under 4% of rows passes 5
 )
 
-# %% ../../nbs/lp/comeans.ipynb #50482439
+# %% ../../nbs/lp/comeans.ipynb #84976b86
 def comean_test(
     X: Any,
     groups: Any,
@@ -92,6 +93,7 @@ def comean_test(
     rng: Any = None,
     blocks: Any = None,
     covariates: Any = None,
+    time: Any = None,
     nan_policy: str = "raise",
     n_jobs: int | None = None,
     progress: bool = True,
@@ -138,10 +140,12 @@ def comean_test(
     Mathematical Statistics 25, 514-522.
     """
     options = resampling(method, n_resamples, rng, n_jobs, progress)
-    sample = prepare(X, groups, blocks=blocks, covariates=covariates, nan_policy=nan_policy)
+    sample = prepare(
+        X, groups, blocks=blocks, covariates=covariates, time=time, nan_policy=nan_policy
+    )
     if sample.X.shape[1] > 1:
         raise ValueError(f"comean_test takes one column, not {sample.X.shape[1]}. Use glp_test.")
-    sample = sample.adjusted()
+    sample = examined(sample).adjusted()
     basis = lp_basis(sample.X[:, 0], orders=orders)
     if basis.empty:
         raise ValueError("The column has too few distinct values for any of these orders.")

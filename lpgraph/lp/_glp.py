@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['GLPResult', 'GLPSettings', 'confirmed_orders', 'glp_test']
 
-# %% ../../nbs/lp/glp.ipynb #c89fc01d
+# %% ../../nbs/lp/glp.ipynb #9cbf62d6
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict, dataclass, field
 from functools import partial
@@ -39,6 +39,7 @@ from lpgraph.lp._chart import (
 )
 from ._confirmation import confirmed
 from ._kernel import check_offset
+from ..samples._examination import examined
 from ..samples._results import BULKY, Result, common, draw, or_noted, with_notes
 from ..samples._samples import NoVariationError, Sample, prepare
 
@@ -356,7 +357,7 @@ def _result(given: Sample, options: Resampling, settings: GLPSettings) -> GLPRes
         **common(sample, options, run.null, run.note, unavailable, unconverged),
     )
 
-# %% ../../nbs/lp/glp.ipynb #b0f29c9c
+# %% ../../nbs/lp/glp.ipynb #0a0742d4
 def glp_test(
     X: Any,
     groups: Any,
@@ -370,6 +371,7 @@ def glp_test(
     rng: Any = None,
     blocks: Any = None,
     covariates: Any = None,
+    time: Any = None,
     nan_policy: str = "raise",
     n_jobs: int | None = None,
     progress: bool = True,
@@ -414,6 +416,12 @@ def glp_test(
     """
     options = resampling(method, n_resamples, rng, n_jobs, progress)
     sample = prepare(
-        X, groups, blocks=blocks, covariates=covariates, nan_policy=nan_policy, can_keep=True
+        X,
+        groups,
+        blocks=blocks,
+        covariates=covariates,
+        time=time,
+        nan_policy=nan_policy,
+        can_keep=True,
     )
-    return _result(sample, options, GLPSettings.checked(orders, c, combine, variant))
+    return _result(examined(sample), options, GLPSettings.checked(orders, c, combine, variant))

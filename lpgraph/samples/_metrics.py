@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['MAX_MATRIX_ROWS', 'metric_name', 'named_distances', 'distances_of', 'adjusted_distances', 'prepare_distances']
 
-# %% ../../nbs/samples/metrics.ipynb #0faa9167
+# %% ../../nbs/samples/metrics.ipynb #d31d962a
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -26,8 +26,10 @@ from lpgraph.core._tables import (
     is_anndata,
     is_distance_matrix,
     listing,
+    one_column_each,
 )
 from ..design._model import residualised_distances
+from ._examination import examined
 from ._matrices import checked_matrix, holds_objects, pairwise, stand_in
 from ._rows import gather
 from lpgraph.samples._samples import (
@@ -101,13 +103,7 @@ def _log_ratios(X: Floats) -> tuple[Floats, str]:
     note = f"For Aitchison's distance, {zeros:,} zeros were replaced by {floor:.3g}."
     return logs - logs.mean(axis=1, keepdims=True), note if zeros else ""
 
-# %% ../../nbs/samples/metrics.ipynb #cd5db53c
-def _one_column_each(X: Floats, origin: Ints) -> Floats:
-    """The data with the indicators of each category turned back into one column of codes."""
-    parts = np.split(X, np.flatnonzero(np.diff(origin)) + 1, axis=1)
-    return np.column_stack([p.argmax(axis=1) if p.shape[1] > 1 else p[:, 0] for p in parts]) * 1.0
-
-
+# %% ../../nbs/samples/metrics.ipynb #987de942
 def _gower(X: Floats, origin: Ints, rows: pd.Index) -> Distances:
     halved = 1 + (np.bincount(origin)[origin] > 1)
     if not np.isnan(X).any():
@@ -154,7 +150,7 @@ def _check_domain(name: str, X: Floats, rows: pd.Index, features: pd.Index) -> N
         outside = (np.abs(X) > np.array([np.pi / 2, 2 * np.pi]) * (1 + 1e-6)).any(axis=0)
         refuse(outside, "column", features, "angles that are not in radians")
 
-# %% ../../nbs/samples/metrics.ipynb #1d546244
+# %% ../../nbs/samples/metrics.ipynb #88a53fae
 def metric_name(metric: Any) -> str:
     """The standard name of a metric, or "" for a function."""
     if callable(metric):
@@ -174,7 +170,7 @@ def _shift_free(name: str, X: Floats, origin: Ints, rows: pd.Index) -> Distances
     if name == "gower":
         return _gower(X, origin, rows)
     if name == "hamming":
-        return Distances(_one_column_each(X, origin), name)
+        return Distances(one_column_each(X, origin), name)
     return Distances(X, name) if name in _SHIFT_FREE else None
 
 
@@ -251,7 +247,7 @@ def adjusted_distances(sample: Sample, distances: Distances) -> tuple[Sample, Di
         raise NoVariationError(NOTHING_LEFT)
     return sample.changed(notes=(*sample.notes, *notes)), distances
 
-# %% ../../nbs/samples/metrics.ipynb #04476320
+# %% ../../nbs/samples/metrics.ipynb #854ac1e5
 def _without_features(
     X: Any, groups: Any, metric: Any, nan_policy: str, multiway: bool, roles: dict[str, Any]
 ) -> tuple[Sample, Distances]:
@@ -271,7 +267,11 @@ def _without_features(
         matrix = pairwise([items[row] for row in sample.kept], metric)
     elif sample.n_omitted:
         matrix = matrix[np.ix_(sample.kept, sample.kept)]
-    return sample, Distances(matrix, "precomputed")
+    distances = Distances(matrix, "precomputed")
+    ready = examined(sample, distances=distances)
+    if ready.n < sample.n:
+        distances = distances.subset(np.searchsorted(sample.kept, ready.kept))
+    return ready, distances
 
 
 def prepare_distances(
@@ -292,6 +292,7 @@ def prepare_distances(
         sample = prepare(
             X, groups, nan_policy=nan_policy, multiway=multiway, can_keep=can_keep, **roles
         )
+        sample = examined(sample, metric_name(metric))
         if callable(metric):
             distances = Distances(pairwise(sample.X + sample.offset, metric), "precomputed")
         else:

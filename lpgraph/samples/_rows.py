@@ -203,11 +203,13 @@ def row_names(X: Any) -> pd.Index | None:
     named = isinstance(X, pd.Series | pd.DataFrame) or is_distance_matrix(X) or arrow
     return as_frame(X).index if named else None
 
-# %% ../../nbs/samples/rows.ipynb #df08543a
+# %% ../../nbs/samples/rows.ipynb #c6ed7b1b
 def gather(X: Any, **roles: Any) -> Inputs:
     """Match each role's labels to the rows of X. A role other than `groups` may be None."""
     data, rows, columns = _opened(X)
-    beside, owner = (X.obs, "X.obs") if is_anndata(X) else (data, "X")
+    beside, owner = data, "X"
+    if is_anndata(X):
+        beside, owner = getattr(X, "obs", None), "X.obs"  # `.raw` has none
     names = beside.columns if isinstance(beside, pd.DataFrame) else pd.Index([])
     labels, notes, named = {}, [], row_names(X) is not None
     used: set[int] = set()
@@ -219,6 +221,11 @@ def gather(X: Any, **roles: Any) -> Inputs:
         if role != "groups" and (given is None or empty):
             continue
         if wanted := _names_in(given, names, len(rows)):
+            if names.empty:
+                raise ValueError(
+                    f"{role} names the column {wanted[0]!r}, but X has no columns of labels. Pass "
+                    "the values themselves, such as a column of the AnnData's obs."
+                )
             places = [_place(name, names, role, owner) for name in wanted]
             labels[role] = beside.iloc[:, places].reset_index(drop=True)
             used.update(places if beside is data else ())

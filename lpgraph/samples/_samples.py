@@ -6,7 +6,7 @@
 __all__ = ['MAX_GROUPS', 'NOTHING_LEFT', 'PAIRS_NOTE', 'NoVariationError', 'Sample', 'check_groups', 'checked_features',
            'varying', 'numbering', 'sample_of', 'prepare']
 
-# %% ../../nbs/samples/samples.ipynb #023e3225
+# %% ../../nbs/samples/samples.ipynb #94f267a4
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -29,9 +29,10 @@ from ..design._blocks import design
 from ..design._covariates import Covariates, NoOverlapError, adjust
 from ..design._designs import Design
 from ..design._model import residualised
+from ..design._time import time_order
 from ._rows import STACK, Inputs, gather, stack_advice
 
-# %% ../../nbs/samples/samples.ipynb #8b47d609
+# %% ../../nbs/samples/samples.ipynb #5d503e28
 MAX_GROUPS = 100
 
 
@@ -72,6 +73,10 @@ class Sample:
     notes: tuple[str, ...] = ()
     tabular: bool = True  # False if X only numbers the rows, which are objects or have distances
     inherited: Design | None = None  # in a subset, its part of the whole study's design of blocks
+    times: Ints | None = None  # the rank of each row's time, until the rows are cut into stretches
+    names: pd.Index | None = None  # of the user's columns, which `origin` counts
+    group_name: Any = None  # of the column of groups
+    checks: tuple[tuple[str, str], ...] = ()  # each one's name, and its message if it is flagged
 
     @property
     def n(self) -> int:
@@ -156,6 +161,7 @@ class Sample:
             blocks=None if self.blocks is None else self.blocks[rows],
             covariates=self.covariates and self.covariates.take(rows),
             inherited=self.design_of_blocks.take(rows, codes) if inherits else None,
+            times=None if self.times is None else self.times[rows],
         )
 
 
@@ -222,7 +228,7 @@ def _missing_labels(labels: pd.DataFrame) -> Bools:
             missing[:, position] |= np.isinf(column.to_numpy(dtype=float, na_value=np.nan))
     return missing
 
-# %% ../../nbs/samples/samples.ipynb #7fddd8f9
+# %% ../../nbs/samples/samples.ipynb #304d70a6
 def _complete_rows(inputs: Inputs, table: Encoded, nan_policy: str, can_keep: bool) -> Bools:
     """Mark the rows that can be used."""
     omit = "Pass nan_policy='omit' to leave such rows out"
@@ -233,7 +239,7 @@ def _complete_rows(inputs: Inputs, table: Encoded, nan_policy: str, can_keep: bo
         faults.append(("X has a missing or infinite value", ~finite, table.features, remedy))
     for role, labels in inputs.labels.items():
         if (missing := _missing_labels(labels)).any():
-            what = "value" if role == "covariates" else "label"
+            what = "value" if role in ("covariates", "time") else "label"
             faults.append((f"{role} has a missing {what}", missing, labels.columns, ""))
     complete = np.ones(len(inputs.rows), dtype=bool)
     for what, missing, columns, remedy in faults:
@@ -293,7 +299,7 @@ def numbering(n: int) -> Encoded:
     """A stand-in for the features, where the rows are objects or are known by their distances."""
     return Encoded(np.arange(n, dtype=float)[:, None], pd.RangeIndex(1), np.arange(1), np.zeros(1))
 
-# %% ../../nbs/samples/samples.ipynb #f34d14ec
+# %% ../../nbs/samples/samples.ipynb #d63d359e
 def _checked_groups(
     labels: pd.DataFrame, width: int, lost: bool, any_sizes: bool
 ) -> tuple[Ints, pd.Index, Ints]:
@@ -355,15 +361,19 @@ def sample_of(
         notes=(*inputs.notes, *notes),
         tabular=tabular,
         inherited=inputs.design and inputs.design.take(kept, codes),
+        times=time_order(labels["time"]) if "time" in labels else None,
+        names=inputs.columns.to_flat_index(),
+        group_name=labels["groups"].columns[0],
     )
 
-# %% ../../nbs/samples/samples.ipynb #7ffa404c
+# %% ../../nbs/samples/samples.ipynb #4832e9dd
 def prepare(
     X: Any,
     groups: Any,
     *,
     blocks: Any = None,
     covariates: Any = None,
+    time: Any = None,
     nan_policy: str = "raise",
     multiway: bool = False,
     can_keep: bool = False,
@@ -374,7 +384,7 @@ def prepare(
             "X holds distances, and this needs features. Use a test that takes "
             "metric='precomputed', such as compare or permanova."
         )
-    inputs = gather(X, groups=groups, blocks=blocks, covariates=covariates)
+    inputs = gather(X, groups=groups, blocks=blocks, covariates=covariates, time=time)
     return sample_of(
         inputs, encode(inputs.features()), nan_policy, multiway=multiway, can_keep=can_keep
     )

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['CompareResult', 'compare_sample', 'compare']
 
-# %% ../../nbs/workflows/compare.ipynb #c129a0da
+# %% ../../nbs/workflows/compare.ipynb #7ddd8d5f
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -25,8 +25,10 @@ from ..explain._features import check_linkable, explain, link_table, no_links
 from ..explain._separation import no_separation, row_table, rows_of, separation
 from ..omnibus._order import canonical, canonical_distances
 from ..omnibus._verdict import Omnibus, judge
+from ..samples._compositions import on_relative_scale
+from ..samples._examination import examined
 from ..samples._followup import OUT_OF_REACH, PER_PAIR, pair_table
-from ..samples._metrics import adjusted_distances, prepare_distances
+from ..samples._metrics import adjusted_distances, metric_name, prepare_distances
 from lpgraph.samples._results import (
     BULKY,
     Result,
@@ -229,7 +231,7 @@ class CompareResult(Result):
         """Draw the sizes of the differences with their intervals, and return the Figure."""
         return draw(self)
 
-# %% ../../nbs/workflows/compare.ipynb #4ee1edbd
+# %% ../../nbs/workflows/compare.ipynb #6903bc10
 def compare_sample(
     given: Sample, options: Resampling, distances: Distances | None = None, metric: Any = None
 ) -> CompareResult:
@@ -240,7 +242,8 @@ def compare_sample(
     else:  # the test works on residuals, and the explanation on the distances as they are
         tested, residuals = adjusted_distances(given, distances)
         verdict = judge(tested, options, residuals)
-        (sample, distances), given = canonical_distances(given, distances), tested
+        parts = on_relative_scale(tested, metric_name(metric or ""))
+        (sample, distances), given = canonical_distances(parts, distances), parts
     found = explain(sample, verdict.pvalue, given.levels, options.seed, distances)
     notes = [*verdict.notes, *found.notes]
     constant = given.features[~varying(given.X) & ~np.isnan(given.X).any(axis=0)]
@@ -262,7 +265,7 @@ def compare_sample(
         **common(given, options, verdict.null, *notes),
     )
 
-# %% ../../nbs/workflows/compare.ipynb #86f92324
+# %% ../../nbs/workflows/compare.ipynb #9fa5af19
 def compare(
     X: Any,
     groups: Any,
@@ -273,6 +276,7 @@ def compare(
     rng: Any = None,
     blocks: Any = None,
     covariates: Any = None,
+    time: Any = None,
     nan_policy: str = "raise",
     n_jobs: int | None = None,
     progress: bool = True,
@@ -291,8 +295,9 @@ def compare(
         The data, and the group of each row.
     metric : str or callable, optional
         Compare the rows by this distance, in place of their columns. The kinds are then "location"
-        (the groups' positions), "scale" (their spread) and "local". Features are still named, from
-        the columns as they were given, if there are any.
+        (the groups' positions), "scale" (their spread) and "local". Features are still named, if
+        there are any. Under "aitchison", "braycurtis" and "jensenshannon" each is judged relative
+        to its row's typical part, and under other metrics as it was given.
     nan_policy : {"raise", "omit", "keep"}
         With "keep" every observed value is used, and "missingness" is one more kind.
 
@@ -324,9 +329,9 @@ def compare(
     problems. Biometrika.
     """
     options = resampling(method, n_resamples, rng, n_jobs, progress)
-    design = {"blocks": blocks, "covariates": covariates, "nan_policy": nan_policy}
+    design = {"blocks": blocks, "covariates": covariates, "time": time, "nan_policy": nan_policy}
     if metric is None and not is_distance_matrix(X):
-        return compare_sample(prepare(X, groups, can_keep=True, **design), options)
+        return compare_sample(examined(prepare(X, groups, can_keep=True, **design)), options)
     sample, distances = prepare_distances(
         X, groups, metric or "precomputed", adjust=False, **design
     )

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['MAX_COMPARISONS', 'ControlResult', 'compare_to_control']
 
-# %% ../../nbs/workflows/control.ipynb #8256da9e
+# %% ../../nbs/workflows/control.ipynb #6e41614b
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar
@@ -13,15 +13,19 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
+from ..core._multiplicity import ALPHA
 from ..core._options import Stream, check_count, stream
 from ..core._tables import Ints, encode, is_distance_matrix, listing
+from ..design._covariates import NoOverlapError
 from ..design._permutations import Resampling, resampling
+from ..design._time import STRETCH
 from ..explain._kinds import effect_size, leading_kind
 from ..ksample._energy import energy_test
 from ..ksample._shared_control import SharedControl, energy_against, shares_well
 from ..omnibus._order import canonical
+from ..samples._examination import examined
 from ..samples._metrics import metric_name
-from ..samples._results import Shown, design_notes, draw, number, omission_note, or_noted
+from ..samples._results import Checked, design_notes, draw, number, omission_note, or_noted
 from ..samples._rows import Inputs, as_text, gather
 from ..samples._samples import Sample, sample_of
 from ._compare import compare
@@ -38,12 +42,12 @@ from lpgraph.workflows._trials import (
     tabulated,
 )
 
-# %% ../../nbs/workflows/control.ipynb #6b414e6c
+# %% ../../nbs/workflows/control.ipynb #68425758
 MAX_COMPARISONS = 20_000
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class ControlResult(Shown):
+class ControlResult(Checked):
     """The outcome of `compare_to_control`.
 
     Attributes
@@ -60,7 +64,7 @@ class ControlResult(Shown):
         The number of significant groups.
     pvalue : float
         The smallest adjusted p-value, which is Simes's test that no group differs.
-    test, group_sizes, n_omitted, seed, options, notes
+    test, group_sizes, n_omitted, seed, options, notes, checks
         As in `Result`.
     """
 
@@ -114,7 +118,7 @@ def _with_pilot(pair: Sample, n_controls: int, options: Resampling) -> Trial:
                     return lambda count: replace(found, notes=tuple(design_notes(pair)))
     return compared(pair, options)
 
-# %% ../../nbs/workflows/control.ipynb #13b12285
+# %% ../../nbs/workflows/control.ipynb #96309f67
 @dataclass(frozen=True, eq=False)
 class _Groups:
     """The controls, then each group of the batch."""
@@ -139,14 +143,14 @@ class _Groups:
             return lambda count: Outcome(*run(count))
         roles: dict[str, Any] = {role: frame.iloc[rows] for role, frame in self.frames.items()}
         X = roles.pop("X")
-        if "blocks" in roles and getattr(self.test, "__module__", "").startswith("lpgraph."):
-            roles["blocks"] = pair.design_of_blocks  # a test of the user's own gets the columns
-        return called(self.test, X, pair, options, roles | self.extra)
+        return called(self.test, X, pair, options, roles, self.extra)
 
     def trial(self, place: int) -> Trial:
         rows = np.r_[: self.bounds[0], self.bounds[place] : self.bounds[place + 1]]
         pair = self.sample.take(rows)
         _ = pair.design  # refuses a group that does not overlap with the control
+        if pair.design.unit == STRETCH and pair.design.smallest_pvalue() > ALPHA:
+            raise NoOverlapError("The group has too few independent stretches of time.")
         run, effect, failures = self._test(rows, pair), np.nan, list[str]()
         with or_noted("The effect", failures):
             effect = effect_size(pair)
@@ -227,7 +231,7 @@ def _outcomes(
     size = max(len(groups) // 200, int(len(controls) / np.mean(sizes)), 1)
     return run_trials(batch_of, len(groups), size, options, alpha)
 
-# %% ../../nbs/workflows/control.ipynb #5efc2d7f
+# %% ../../nbs/workflows/control.ipynb #4eb10bd1
 def compare_to_control(
     X: Any,
     groups: Any,
@@ -241,6 +245,7 @@ def compare_to_control(
     rng: Any = None,
     blocks: Any = None,
     covariates: Any = None,
+    time: Any = None,
     nan_policy: str = "raise",
     n_jobs: int | None = None,
     progress: bool = True,
@@ -297,8 +302,9 @@ def compare_to_control(
     check_alpha(alpha)
     if is_distance_matrix(X) or metric_name(options.get("metric") or "") == "precomputed":
         raise ValueError("compare_to_control needs features. For distances, use a test's .pairs.")
-    inputs = gather(X, groups=groups, blocks=blocks, covariates=covariates)
+    inputs = gather(X, groups=groups, blocks=blocks, covariates=covariates, time=time)
     sample = sample_of(inputs, encode(inputs.features()), nan_policy, can_keep=True, any_sizes=True)
+    sample = examined(sample, metric_name(options.get("metric") or ""), any_sizes=True)
     code, smallest = (
         _control_code(sample.levels, control),
         max(check_count("min_size", min_size), 2),
@@ -333,4 +339,5 @@ def compare_to_control(
         options={"alpha": alpha, "min_size": min_size, "method": method, "n_resamples": n_resamples}
         | options,
         notes=(*filter(None, notes), *gathered_notes(outcomes, names, notes)),
+        _checks=sample.checks,
     )

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['PowerResult', 'power']
 
-# %% ../../nbs/workflows/power.ipynb #499fccf9
+# %% ../../nbs/workflows/power.ipynb #e33dd09d
 import hashlib
 import os
 import warnings
@@ -23,6 +23,7 @@ from scipy import stats
 from ..core._options import Stream, as_seed, check_count, stream
 from ..core._tables import Ints, as_frame
 from ..design._permutations import MAX_RESAMPLES
+from ..samples._examination import unchecked
 from ..samples._results import Shown, number
 from ..samples._results import draw as plot_of
 from ..samples._samples import NoVariationError
@@ -70,7 +71,7 @@ class PowerResult(Shown):
         """Draw a panel for each scenario, and return the Figure."""
         return plot_of(self)
 
-# %% ../../nbs/workflows/power.ipynb #88f54216
+# %% ../../nbs/workflows/power.ipynb #dece0ba0
 _CHUNK = 25  # runs in one task, and in one file of the cache
 
 
@@ -95,7 +96,8 @@ class _Cell:
         roles = zip(("blocks", "covariates"), design, strict=False)
         extra = {role: given for role, given in roles if given is not None}
         try:
-            result = self.test(X, groups, n_resamples=self.n_resamples, rng=seed, **extra)
+            with unchecked():
+                result = self.test(X, groups, n_resamples=self.n_resamples, rng=seed, **extra)
         except NoVariationError:
             return 0.0, 1.0
         pvalue = float(result.pvalue if hasattr(result, "pvalue") else result)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['ScreenResult', 'screen']
 
-# %% ../../nbs/workflows/screen.ipynb #08998232
+# %% ../../nbs/workflows/screen.ipynb #5f9714e8
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -19,7 +19,9 @@ from ..core._tables import Floats, Ints, encode, listing
 from ..design._permutations import Resampling, resampling
 from ..lp._basis import lp_scores
 from ..lp._glp import GLPSettings, confirmed_orders, glp_test
-from ..samples._results import Shown, design_notes, draw, number
+from ..samples._examination import examined
+from ..samples._metrics import metric_name
+from ..samples._results import Checked, design_notes, draw, number
 from ..samples._rows import Inputs, as_text, gather
 from ..samples._samples import Sample, sample_of
 from ._compare import compare
@@ -36,9 +38,9 @@ from lpgraph.workflows._trials import (
     tabulated,
 )
 
-# %% ../../nbs/workflows/screen.ipynb #4fc369b2
+# %% ../../nbs/workflows/screen.ipynb #dad64eed
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class ScreenResult(Shown):
+class ScreenResult(Checked):
     """The outcome of `screen`.
 
     Attributes
@@ -54,7 +56,7 @@ class ScreenResult(Shown):
         The number of significant sets.
     pvalue : float
         The smallest adjusted p-value, which is Simes's test that no set differs.
-    test, group_sizes, n_omitted, seed, options, notes
+    test, group_sizes, n_omitted, seed, options, notes, checks
         As in `Result`.
     """
 
@@ -90,7 +92,7 @@ class ScreenResult(Shown):
         """Draw the strongest sets, and return the Axes."""
         return draw(self, ax)
 
-# %% ../../nbs/workflows/screen.ipynb #470d1aa1
+# %% ../../nbs/workflows/screen.ipynb #1bf06efb
 @dataclass(frozen=True, eq=False)
 class _Sets:
     """Some sets, with the columns that they need. `sample.origin` counts within those."""
@@ -140,7 +142,7 @@ class _Sets:
             return compared(self.sample.columns(columns), self.options)
         roles = dict(self.frames)
         X = roles.pop("X").iloc[:, self.members[place]]
-        return called(self.test, X, self.sample, self.options, roles | self.extra)
+        return called(self.test, X, self.sample, self.options, roles, self.extra)
 
 # %% ../../nbs/workflows/screen.ipynb #aade49ed
 def _finder(columns: pd.Index) -> Callable[[Any], list[int]]:
@@ -197,7 +199,7 @@ def _notes(
         )
     return [*notes, *design_notes(sample)]
 
-# %% ../../nbs/workflows/screen.ipynb #354ad1c1
+# %% ../../nbs/workflows/screen.ipynb #f8574b23
 _BATCH = 32  # sets in one task: enough to share their relabellings, and few enough to show progress
 
 
@@ -212,7 +214,11 @@ def _outcomes(
 ) -> tuple[Sample, list[Outcome]]:
     used = np.unique(np.concatenate(sets))
     frame = inputs.features(used)
-    sample = sample_of(inputs, encode(frame), nan_policy, can_keep=True)
+    chosen = replace(inputs, columns=inputs.columns[used])
+    sample = examined(
+        sample_of(chosen, encode(frame), nan_policy, can_keep=True),
+        metric_name(extra.get("metric") or ""),
+    )
     roles = {
         r: v.iloc[sample.kept].set_axis(sample.rows)
         for r, v in inputs.labels.items()
@@ -229,7 +235,7 @@ def _outcomes(
 
     return sample, run_trials(batch_of, len(sets), _BATCH, options, alpha)
 
-# %% ../../nbs/workflows/screen.ipynb #9863c4d2
+# %% ../../nbs/workflows/screen.ipynb #7b3ac898
 def screen(
     X: Any,
     groups: Any,
@@ -243,6 +249,7 @@ def screen(
     rng: Any = None,
     blocks: Any = None,
     covariates: Any = None,
+    time: Any = None,
     nan_policy: str = "raise",
     n_jobs: int | None = None,
     progress: bool = True,
@@ -296,7 +303,7 @@ def screen(
         named_test(test),
     )
     check_alpha(alpha)
-    inputs = gather(X, groups=groups, blocks=blocks, covariates=covariates)
+    inputs = gather(X, groups=groups, blocks=blocks, covariates=covariates, time=time)
     (found, missing), fewest = _members(sets, inputs), check_count("min_size", min_size)
     tested = {key: members for key, members in found.items() if len(members) >= fewest}
     if not tested:
@@ -325,4 +332,5 @@ def screen(
         options={"alpha": alpha, "min_size": min_size, "method": method, "n_resamples": n_resamples}
         | options,
         notes=(*notes, *gathered_notes(outcomes, table.index, notes)),
+        _checks=sample.checks,
     )

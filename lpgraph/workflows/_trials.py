@@ -6,7 +6,7 @@
 __all__ = ['Trial', 'Outcome', 'Batch', 'called', 'compared', 'run_trials', 'check_alpha', 'tabulated', 'strongest_first',
            'gathered_notes']
 
-# %% ../../nbs/workflows/trials.ipynb #a2e4f533
+# %% ../../nbs/workflows/trials.ipynb #728b07bc
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -24,6 +24,7 @@ from ..design._sequential import refine, sequential_pvalue
 from ..explain._kinds import leading_kind
 from ..omnibus._order import canonical
 from ..omnibus._verdict import Omnibus
+from ..samples._examination import unchecked
 from ..samples._results import design_notes, or_noted
 from ..samples._samples import NoVariationError, Sample
 from ._tasks import Test, run_tasks
@@ -50,13 +51,25 @@ class Batch(Protocol):
 
     def trial(self, place: int) -> Trial: ...
 
-# %% ../../nbs/workflows/trials.ipynb #684d069a
+# %% ../../nbs/workflows/trials.ipynb #630475a2
 def called(
-    test: Test, X: pd.DataFrame, sample: Sample, options: Resampling, extra: dict[str, Any]
+    test: Test,
+    X: pd.DataFrame,
+    sample: Sample,
+    options: Resampling,
+    roles: dict[str, Any],
+    extra: dict[str, Any],
 ) -> Trial:
-    """The trial of any function with the signature of a test. X holds the rows of `sample`."""
-    settings = {"method": options.method, "rng": options.seed, "progress": False}
+    """The trial of any function with the signature of a test. X holds the rows of `sample`.
+
+    Our own tests get the sample's design. One of the user's gets the columns in `roles`.
+    """
+    settings = {"method": options.method, "rng": options.seed, "progress": False} | roles
     settings |= {"nan_policy": "keep"} if np.isnan(sample.X).any() else {}
+    ours = getattr(getattr(test, "func", test), "__module__", "").startswith("lpgraph.")
+    if ours and sample.blocks is not None:
+        settings["blocks"] = sample.design_of_blocks
+        settings.pop("time", None)
 
     def run(count: int) -> Outcome:
         result = test(X, sample.labels, n_resamples=count, **settings | extra)
@@ -79,7 +92,7 @@ def compared(sample: Sample, options: Resampling) -> Trial:
 
     return run
 
-# %% ../../nbs/workflows/trials.ipynb #577c7b38
+# %% ../../nbs/workflows/trials.ipynb #161d4a59
 def _named(found: Outcome) -> Outcome:
     """The outcome with the name of its kind."""
     if not callable(found.kind):
@@ -92,7 +105,7 @@ def _named(found: Outcome) -> Outcome:
 
 def _finish(batch: Batch, count: int, early: bool, alpha: float) -> list[Outcome]:
     outcomes = []
-    with shared_relabellings():
+    with shared_relabellings(), unchecked():
         for place in range(len(batch)):
             try:
                 trial = batch.trial(place)

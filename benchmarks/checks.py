@@ -1,0 +1,294 @@
+"""The checks on the design, and `time`: what they catch, their false alarms, and their cost.
+
+The real tables need LPGRAPH_DATA. SEED moves every run to other data, for development.
+"""
+
+import os
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from designed_studies import CELLS
+from harness import Row, main, race
+from joblib import Parallel, delayed
+from numpy.random import Generator
+from scipy.signal import lfilter
+
+import lpgraph as lp
+from lpgraph.samples._examination import examined, unchecked
+from lpgraph.samples._samples import prepare
+
+SEED = int(os.environ.get("SEED", 0))
+RUNS = int(os.environ.get("RUNS", 200))
+Study = dict[str, Any]  # the arguments of a test
+Draw = Callable[[Generator], Study]
+
+
+def shares(outcome: Callable[[int], Any], runs: int = RUNS) -> np.ndarray:
+    seeds = range(SEED, SEED + runs)
+    return np.mean(Parallel(2)(delayed(outcome)(seed) for seed in seeds), axis=0)
+
+
+def row(what: str, measure: str, value: float, target: str = "", **more: Any) -> Row:
+    bound = float(target[2:] or "nan")
+    met = not target or (value <= bound if target[0] == "≤" else value >= bound)
+    return {"what": what, "measure": measure, "value": value, "target": target, "met": met} | more
+
+
+# Series
+
+
+def series(kind: str, rng: Generator, n: int, d: int) -> np.ndarray:
+    """n × d values with a variance near 1, after a run-in."""
+    noise = rng.normal(size=(n + 200, d))
+    if "heavy" in kind:
+        noise = rng.standard_t(3, size=noise.shape) / np.sqrt(3)
+    if "volatility" in kind:
+        noise *= np.exp(0.5 * series("AR(1) 0.9", rng, n + 200, d))
+    if kind.startswith("moving average"):
+        length = int(kind.split()[-1])
+        return lfilter(np.ones(length) / np.sqrt(length), [1], noise, axis=0)[200:]
+    rho = float(kind.split()[-1]) if "AR(1)" in kind else 0
+    return lfilter([np.sqrt(1 - rho**2)], [1, -rho], noise, axis=0)[200:]
+
+
+LAYOUTS = {  # the time and the group of each of 600 rows
+    "two periods": lambda t, rng: (t, t >= 300),
+    "three periods": lambda t, rng: (t, t // 200),
+    "480 rows, then 120": lambda t, rng: (t, t >= 480),
+    "weekdays and weekends": lambda t, rng: (t, t % 7 >= 5),
+    "alternate months": lambda t, rng: (t, t // 30 % 2),
+    "random labels": lambda t, rng: (t, rng.random(600) < 0.3),
+    "random spells": lambda t, rng: (t, np.cumsum(rng.random(600) < 0.2) % 2),
+    "side by side": lambda t, rng: (t % 300, t >= 300),
+}
+
+
+def in_time(kind: str, d: int, layout: str, shift: float, rng: Generator) -> Study:
+    """A series in shuffled rows. The shift moves the first four columns of the later group."""
+    time, groups = LAYOUTS[layout](np.arange(600), rng)
+    X = series(kind, rng, 600, d) + shift * np.outer(groups, np.arange(d) < 4)
+    order = rng.permutation(600)
+    return {"X": X[order], "groups": groups[order], "time": time[order]}
+
+
+def _rejects(test: Callable[..., Any], draw: Draw, seed: int) -> tuple[bool, bool, float]:
+    """Whether the test rejects, whether it refuses, and the share of rows that it uses."""
+    study = draw(np.random.default_rng(seed))
+    try:
+        result = test(**study, n_resamples=199, rng=seed)
+    except ValueError as error:
+        if "too few independent stretches" not in str(error):
+            raise
+        return False, True, 0
+    return result.pvalue <= 0.05, False, result.group_sizes.sum() / len(study["X"])
+
+
+def _timed(what: str, draw: Draw, measure: str, target: str, test: Any = lp.compare) -> Row:
+    rejected, refused, used = shares(partial(_rejects, test, draw), 2 * RUNS)
+    answered = max(1 - refused, 1e-9)
+    return row(what, measure, rejected / answered, target, refused=refused, rows=used / answered)
+
+
+def time_level() -> Iterator[Row]:
+    kinds = ["independent", "AR(1) 0.3", "AR(1) 0.5", "AR(1) 0.7", "moving average of 5"]
+    kinds += ["moving average of 10", "heavy tails, AR(1) 0.7", "changing volatility"]
+    settings = [(kind, 4, "two periods") for kind in kinds]
+    settings += [("AR(1) 0.7", d, "two periods") for d in (1, 20, 100)]
+    settings += [("AR(1) 0.7", 4, layout) for layout in list(LAYOUTS)[1:]]
+    for kind, d, layout in settings:
+        draw = partial(in_time, kind, d, layout, 0)
+        yield _timed(f"compare: {kind}, d = {d}, {layout}", draw, "level", "≤ 0.08")
+    others = ["glp_test", "energy_test", "mmd_test", "permanova", "edge_count_test", "rise_test"]
+    for name in others:
+        for d in (4, 20):
+            draw = partial(in_time, "AR(1) 0.7", d, "two periods", 0)
+            what = f"{name}: AR(1) 0.7, d = {d}, two periods"
+            yield _timed(what, draw, "level", "≤ 0.08", getattr(lp, name))
+
+
+def _without_time(draw: Draw, rng: Generator) -> Study:
+    return draw(rng) | {"time": None}
+
+
+def _false_claims(draw: Draw, seed: int) -> tuple[bool, bool, float]:
+    result = lp.compare(**draw(np.random.default_rng(seed)), n_resamples=199, rng=seed)
+    kinds, features = result.table["significant"], result.features
+    named = features[features["significant"]].index
+    sizes = features.xs(1, level="order").loc[range(4)]
+    covered = ((sizes["low"] <= 1) & (sizes["high"] >= 1)).mean()
+    return kinds.drop("location").any(), any(j >= 4 or o != 1 for j, o in named), covered
+
+
+def time_power() -> Iterator[Row]:
+    for d in (4, 20):
+        draw = partial(in_time, "AR(1) 0.5", d, "two periods", 1)
+        yield _timed(f"AR(1) 0.5, 1 SD in 4 of {d} columns", draw, "power", "≥ 0.8")
+    for shift in (0.15, 0.2):
+        draw = partial(in_time, "independent", 4, "two periods", shift)
+        what = f"independent rows, {shift} SD in 4 columns"
+        yield _timed(f"{what}, with time", draw, "power", "")
+        yield _timed(f"{what}, without", partial(_without_time, draw), "power", "")
+    what, draw = "AR(1) 0.5, 1 SD in 4 of 8 columns", partial(in_time, "AR(1) 0.5", 8, "two periods", 1)
+    measures = ["false kind", "false feature", "coverage"]
+    for measure, value in zip(measures, shares(partial(_false_claims, draw)), strict=True):
+        yield row(what, measure, value)
+
+
+# Wrong designs
+
+
+def long_table(correlation: float, rows: int, rng: Generator) -> Study:
+    mouse = np.arange(120) // rows
+    X = np.sqrt(correlation) * rng.normal(size=(120, 5))[mouse]
+    X += np.sqrt(1 - correlation) * rng.normal(size=(120, 5))
+    return {"X": X, "groups": np.arange(120) >= 60}
+
+
+def shuffled_with_numbers(rng: Generator) -> Study:
+    table = pd.DataFrame(long_table(0.5, 10, rng)["X"]).assign(mouse=np.arange(120) // 10)
+    table = table.sample(frac=1, random_state=rng)
+    return {"X": table, "groups": table["mouse"] >= 6}
+
+
+def two_stretches(kind: str, rng: Generator) -> Study:
+    return {"X": series(kind, rng, 120, 5), "groups": np.arange(120) >= 60}
+
+
+def paired_donors(rng: Generator) -> Study:
+    sample = np.arange(240) // 20
+    X = rng.normal(size=(6, 10))[sample // 2] + 0.4 * rng.normal(size=(12, 10))[sample]
+    return {"X": X + rng.normal(size=X.shape), "groups": sample % 2, "blocks": sample // 2}
+
+
+def batches(count: int, rng: Generator) -> Study:
+    batch = rng.integers(count, size=120)
+    X = rng.normal(size=(count, 5))[batch] + rng.normal(size=(120, 5))
+    groups = rng.random(120) < rng.uniform(0.15, 0.85, count)[batch]
+    return {"X": X, "groups": groups, "covariates": batch}
+
+
+def unequal_depth(metric: str, rarefied: bool, rng: Generator) -> Study:
+    deep = np.arange(60) >= 30
+    community = rng.dirichlet(200 * rng.dirichlet(np.full(40, 0.5)) + 1e-3, 60)
+    reads = rng.multinomial(rng.poisson(np.where(deep, 3000, 1000) * rng.lognormal(0, 0.3, 60)), community)
+    return {"X": lp.rarefy(reads, rng=rng) if rarefied else reads, "groups": deep, "metric": metric}
+
+
+def unequal_blocks(first: tuple[int, int], second: tuple[int, int], rng: Generator) -> Study:
+    subject = np.repeat(range(first[0] + second[0]), [first[1]] * first[0] + [second[1]] * second[0])
+    X = rng.normal(size=(subject.max() + 1, 5))[subject] + rng.normal(size=(len(subject), 5))
+    return {"X": X, "groups": subject < first[0], "blocks": subject}
+
+
+def copied(count: int, rng: Generator) -> Study:
+    X = rng.normal(size=(120, 5))
+    X[-count:] = X[:count]
+    return {"X": X, "groups": np.arange(120) >= 60}
+
+
+WRONG: dict[str, Draw] = {
+    "a long table, ten rows for each mouse": partial(long_table, 0.5, 10),
+    "four rows each, intraclass correlation 0.3": partial(long_table, 0.3, 4),
+    "a shuffled long table with the mice's numbers": shuffled_with_numbers,
+    "two stretches of AR(1) 0.3": partial(two_stretches, "AR(1) 0.3"),
+    "two stretches of AR(1) 0.7": partial(two_stretches, "AR(1) 0.7"),
+    "paired donors with 20 cells in a sample": paired_donors,
+    "ten numbered batches as a covariate": partial(batches, 10),
+    "25 numbered batches as a covariate": partial(batches, 25),
+    "three times the depth, Aitchison": partial(unequal_depth, "aitchison", False),
+    "three times the depth, Bray-Curtis": partial(unequal_depth, "braycurtis", False),
+    "the same rarefied, Aitchison": partial(unequal_depth, "aitchison", True),
+    "6 blocks of 10 rows against 30 of 2": partial(unequal_blocks, (6, 10), (30, 2)),
+    "10 blocks of 6 rows against 20 of 4": partial(unequal_blocks, (10, 6), (20, 4)),
+    "15 blocks of 8 rows against 15 of 2": partial(unequal_blocks, (15, 8), (15, 2)),
+    "one group is a copy of the other": partial(copied, 60),
+}
+
+
+def _caught(draw: Draw, seed: int) -> tuple[bool, bool, bool]:
+    result = lp.compare(**draw(np.random.default_rng(seed)), n_resamples=199, rng=seed)
+    flagged, rejected = result.checks["flagged"].any(), result.pvalue <= 0.05
+    return flagged or not rejected, flagged, rejected
+
+
+def wrong() -> Iterator[Row]:
+    for what, draw in WRONG.items():
+        safe, flagged, rejected = shares(partial(_caught, draw))
+        yield row(what, "flagged or not rejected", safe, "≥ 0.9", flagged=flagged, rejected=rejected)
+
+
+# Sound designs
+
+
+def real_table(name: str, sort: str, rng: Generator) -> Study:
+    """A table's shuffled rows: all of them, or in half of the runs a random 200."""
+    stored = np.load(Path(os.environ["LPGRAPH_DATA"]) / "tabular" / f"{name}.npz")
+    order = rng.permutation(len(stored["y"]))[: rng.choice([200, None])]
+    X, y = stored["X"][order], np.unique(stored["y"][order], return_inverse=True)[1]
+    X, y = (values[np.bincount(y)[y] > 1] for values in (X, y))
+    key = X[:, rng.integers(X.shape[1])] * rng.choice([-1, 1])
+    keys = {"shuffled": [0 * y], "sorted by a column": [key], "sorted by group and a column": [key, y]}
+    order = np.lexsort(keys[sort])
+    return {"X": X[order], "groups": y[order]}
+
+
+def _flags(draw: Callable[[int], Study], seed: int) -> list[bool]:
+    sample = examined(prepare(**draw(seed), can_keep=True))
+    assert len(sample.checks) == 6, sample.notes
+    flags = [bool(message) for _, message in sample.checks]
+    return [any(flags), *flags]
+
+
+def _seeded(draw: Draw, seed: int) -> Study:
+    return draw(np.random.default_rng(seed))
+
+
+def _false_alarms(what: str, draws: dict[str, Any], runs: int, target: str) -> Iterator[Row]:
+    found = pd.DataFrame({name: shares(partial(_flags, d), runs) for name, d in draws.items()}).T
+    if SEED:
+        print(found[found[0] > 0.03].round(2))
+    yield row(f"{what}: all {len(draws)}", "flagged", found[0].mean(), target)
+    yield row(f"{what}: the worst, {found[0].idxmax()}", "flagged", found[0].max())
+
+
+def sound() -> Iterator[Row]:
+    names = sorted(p.stem for p in (Path(os.environ["LPGRAPH_DATA"]) / "tabular").glob("*.npz"))
+    for sort in ("shuffled", "sorted by a column", "sorted by group and a column"):
+        draws = {name: partial(_seeded, partial(real_table, name, sort)) for name in names}
+        target = "≤ 0.05" if sort == "shuffled" else "≤ 0.1"
+        yield from _false_alarms(f"real tables, {sort}", draws, RUNS, target)
+    draws = {cell.name: cell.draw for cell in CELLS}
+    yield from _false_alarms("designs, correctly stated", draws, RUNS, "≤ 0.05")
+
+
+# Cost
+
+
+def cost() -> Iterator[Row]:
+    rng = np.random.default_rng(SEED)
+    sizes = [(40, 5), (200, 10), (72, 7000), (1000, 30), (4000, 100), (10_000, 10)]
+    studies = {f"{n:,} × {d:,}": (rng.normal(size=(n, d)), {}) for n, d in sizes}
+    studies["600 × 500 counts"] = rng.poisson(2, size=(600, 500)), {}
+    studies["2,000 × 10 in 20 blocks"] = rng.normal(size=(2000, 10)), {"blocks": np.arange(2000) % 20}
+    for n in (100_000, 1_000_000):
+        studies[f"{n:,} × 10"] = rng.normal(size=(n, 10)), {}
+        studies[f"{n:,} × 10 ratings"] = rng.integers(5, size=(n, 10)), {}
+    for what, (X, design) in studies.items():
+        groups = np.arange(len(X)) >= len(X) // 2
+        sample = prepare(X, groups, **design)
+
+        def without(X: Any = X, groups: Any = groups, design: Any = design) -> None:
+            with unchecked():
+                lp.compare(X, groups, rng=0, progress=False, **design)
+
+        checks, test = race(partial(examined, sample), without, repeats=3)
+        yield row(what, "share of compare's time", checks / test, "≤ 0.1", seconds=checks)
+
+
+if __name__ == "__main__":
+    sections = {"wrong": wrong, "sound": sound, "level": time_level, "power": time_power}
+    main("checks", sections | {"cost": cost})
