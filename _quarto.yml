@@ -233,6 +233,7 @@ website:
               - io/h5ad.ipynb
               - io/labels.ipynb
               - io/naming.ipynb
+              - io/reshaping.ipynb
               - io/table.ipynb
               - io/files.ipynb
               - io/datasets.ipynb

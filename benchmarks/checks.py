@@ -132,7 +132,10 @@ def time_power() -> Iterator[Row]:
         what = f"independent rows, {shift} SD in 4 columns"
         yield _timed(f"{what}, with time", draw, "power", "")
         yield _timed(f"{what}, without", partial(_without_time, draw), "power", "")
-    what, draw = "AR(1) 0.5, 1 SD in 4 of 8 columns", partial(in_time, "AR(1) 0.5", 8, "two periods", 1)
+    what, draw = (
+        "AR(1) 0.5, 1 SD in 4 of 8 columns",
+        partial(in_time, "AR(1) 0.5", 8, "two periods", 1),
+    )
     measures = ["false kind", "false feature", "coverage"]
     for measure, value in zip(measures, shares(partial(_false_claims, draw)), strict=True):
         yield row(what, measure, value)
@@ -174,12 +177,16 @@ def batches(count: int, rng: Generator) -> Study:
 def unequal_depth(metric: str, rarefied: bool, rng: Generator) -> Study:
     deep = np.arange(60) >= 30
     community = rng.dirichlet(200 * rng.dirichlet(np.full(40, 0.5)) + 1e-3, 60)
-    reads = rng.multinomial(rng.poisson(np.where(deep, 3000, 1000) * rng.lognormal(0, 0.3, 60)), community)
+    reads = rng.multinomial(
+        rng.poisson(np.where(deep, 3000, 1000) * rng.lognormal(0, 0.3, 60)), community
+    )
     return {"X": lp.rarefy(reads, rng=rng) if rarefied else reads, "groups": deep, "metric": metric}
 
 
 def unequal_blocks(first: tuple[int, int], second: tuple[int, int], rng: Generator) -> Study:
-    subject = np.repeat(range(first[0] + second[0]), [first[1]] * first[0] + [second[1]] * second[0])
+    subject = np.repeat(
+        range(first[0] + second[0]), [first[1]] * first[0] + [second[1]] * second[0]
+    )
     X = rng.normal(size=(subject.max() + 1, 5))[subject] + rng.normal(size=(len(subject), 5))
     return {"X": X, "groups": subject < first[0], "blocks": subject}
 
@@ -218,7 +225,9 @@ def _caught(draw: Draw, seed: int) -> tuple[bool, bool, bool]:
 def wrong() -> Iterator[Row]:
     for what, draw in WRONG.items():
         safe, flagged, rejected = shares(partial(_caught, draw))
-        yield row(what, "flagged or not rejected", safe, "≥ 0.9", flagged=flagged, rejected=rejected)
+        yield row(
+            what, "flagged or not rejected", safe, "≥ 0.9", flagged=flagged, rejected=rejected
+        )
 
 
 # Sound designs
@@ -231,7 +240,11 @@ def real_table(name: str, sort: str, rng: Generator) -> Study:
     X, y = stored["X"][order], np.unique(stored["y"][order], return_inverse=True)[1]
     X, y = (values[np.bincount(y)[y] > 1] for values in (X, y))
     key = X[:, rng.integers(X.shape[1])] * rng.choice([-1, 1])
-    keys = {"shuffled": [0 * y], "sorted by a column": [key], "sorted by group and a column": [key, y]}
+    keys = {
+        "shuffled": [0 * y],
+        "sorted by a column": [key],
+        "sorted by group and a column": [key, y],
+    }
     order = np.lexsort(keys[sort])
     return {"X": X[order], "groups": y[order]}
 
@@ -273,7 +286,10 @@ def cost() -> Iterator[Row]:
     sizes = [(40, 5), (200, 10), (72, 7000), (1000, 30), (4000, 100), (10_000, 10)]
     studies = {f"{n:,} × {d:,}": (rng.normal(size=(n, d)), {}) for n, d in sizes}
     studies["600 × 500 counts"] = rng.poisson(2, size=(600, 500)), {}
-    studies["2,000 × 10 in 20 blocks"] = rng.normal(size=(2000, 10)), {"blocks": np.arange(2000) % 20}
+    studies["2,000 × 10 in 20 blocks"] = (
+        rng.normal(size=(2000, 10)),
+        {"blocks": np.arange(2000) % 20},
+    )
     for n in (100_000, 1_000_000):
         studies[f"{n:,} × 10"] = rng.normal(size=(n, 10)), {}
         studies[f"{n:,} × 10 ratings"] = rng.integers(5, size=(n, 10)), {}

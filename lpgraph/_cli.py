@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['main']
 
-# %% ../nbs/cli.ipynb #04bbd3c6
+# %% ../nbs/cli.ipynb #5cdfd25d
 import argparse
 import inspect
 import json
@@ -22,11 +22,13 @@ from typing import Any, NoReturn
 import pandas as pd
 
 from . import __version__, datasets
+from .core._options import as_seed
 from .core._tables import listing
 from .core._writing import check_target, spreadsheet_safe, write_atomically
 from .io._files import load_table, read_sets
 from .io._study import FileOptions
 from .io._table import DISTANCES, Loaded
+from .samples._compositions import rarefy
 from .samples._results import plain, printable
 from .workflows._control import compare_to_control
 from .workflows._screen import ScreenResult, screen
@@ -49,7 +51,14 @@ def _add_test_options(command: argparse.ArgumentParser, default: str) -> None:
     add("--report", type=Path, metavar="FILE.html", help="also write a self-contained page")
     add("--output", type=Path, metavar="FILE.csv", help="also write the result's whole table")
 
-# %% ../nbs/cli.ipynb #cb697eb5
+# %% ../nbs/cli.ipynb #3e5f373b
+class _Once(argparse.Action):
+    def __call__(self, parser: Any, namespace: Any, value: Any, flag: str | None = None) -> None:
+        if getattr(namespace, self.dest) not in (None, value):
+            parser.error(f"{flag} was given twice, and takes one column")
+        setattr(namespace, self.dest, value)
+
+
 def _repeated(group: Any, flag: str, metavar: str, meaning: str, kind: type = str) -> None:
     meaning += "; may be repeated"
     group.add_argument(flag, action="append", default=[], type=kind, metavar=metavar, help=meaning)
@@ -62,16 +71,19 @@ def _choice(group: Any, flag: str, choices: list[str], meaning: str) -> None:
 def _add_design_options(command: argparse.ArgumentParser) -> None:
     group = command.add_argument_group("the design")
     add = group.add_argument
-    add("--groups", metavar="COLUMN", help="the column of group labels, or a CLS file")
+    add("--groups", action=_Once, metavar="COLUMN", help="the column of groups, or a CLS file")
     add("--labels", type=Path, metavar="FILE", help="a CLS file, or a table to join by ID")
     add("--id", metavar="COLUMN", help="the column of identifiers")
     _repeated(group, "--blocks", "COLUMN", "subjects or strata")
     _repeated(group, "--covariates", "COLUMN", "compare rows that are alike in it")
+    add("--time", action=_Once, metavar="COLUMN", help="rows that are close in it may be dependent")
+    meaning = "first draw this many reads from each sample (default: the smallest total)"
+    add("--rarefy", nargs="?", const=0, type=int, metavar="DEPTH", help=meaning)
     _choice(group, "--nan-policy", ["raise", "omit", "keep"], "for rows with a missing value")
     _choice(group, "--unlabelled", ["raise", "drop"], "for samples that the label file lacks")
     _choice(group, "--case", ["raise", "merge", "keep"], "for labels that differ in case")
 
-# %% ../nbs/cli.ipynb #003863ba
+# %% ../nbs/cli.ipynb #5963631b
 def _line_or_none(text: str) -> int | str:
     if text.lower() != "none" and not text.isdecimal():
         raise argparse.ArgumentTypeError(f"takes a line number or none, not {text!r}")
@@ -83,6 +95,9 @@ def _add_file_options(command: argparse.ArgumentParser) -> None:
     group = command.add_argument_group("reading the file, where detection is not enough")
     add = group.add_argument
     _choice(group, "--features", ["auto", "columns", "rows"], "where the features lie")
+    add("--names-from", metavar="COLUMN", help="in a long table, the column that names features")
+    add("--values-from", metavar="COLUMN", help="in a long table, the column of values")
+    add("--wide", action="store_true", help="each group has a column of its own")
     add("--sheet", help="of a workbook, or the file in a zip archive")
     add("--layer", help="of an .h5ad file, or MaxQuant's iBAQ, Intensity and so on")
     add("--encoding", help="such as cp1250")
@@ -128,18 +143,27 @@ def _flags() -> dict[str, str]:
         flags.setdefault(function, f"--test {name}")
     return flags | {"rng": "--seed", "n_jobs": "--jobs", "compare_to_control": "--control"}
 
-# %% ../nbs/cli.ipynb #9fe87130
+# %% ../nbs/cli.ipynb #2d94ff39
 _QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
-_TOKEN = re.compile(rf"(?<!\w)(?:{_QUOTED})|\b(?P<name>\w+)(?P<set>=(?P<value>{_QUOTED}|\w+)?)?")
+_ITEM = rf"{_QUOTED}|\w+"
+_VALUE = rf"\[(?:(?:{_ITEM})(?:, )?)+\]|{_ITEM}"
+_TOKEN = re.compile(
+    rf"(?<!\w)(?:{_QUOTED})|\b(?P<call>drop\(columns=(?P<column>{_ITEM})\)|rarefy\(X\))"
+    rf"|\b(?P<name>\w+)(?P<set>=(?P<value>{_VALUE})?)?"
+)
 _SENTENCE = re.compile(rf"(?:(?<!\w)(?:{_QUOTED})|[^.]|\.(?! |$))+\.? ?")
-_PYTHON_CALL = re.compile(r"\b(stack|astype|to_numpy|collect)\(")
+_PYTHON_CALL = re.compile(r"\b(stack|astype|to_numpy|collect|groupby|rarefy(?=\(X,))\(")
 
 
 def _as_flag(token: re.Match[str]) -> str:
     name, value = token["name"], token["value"]
-    if name not in _flags() or not (token["set"] or "_" in name):
+    if token["call"]:  # the two calls that have a flag
+        name, value = token["call"].partition("(")[0], token["column"]
+    elif name not in _flags() or not (token["set"] or "_" in name):
         return token[0]
-    return _flags()[name] + (f" {shlex.quote(value.strip(chr(39) + chr(34)))}" if value else "")
+    items = [] if value in (None, "True") else re.findall(_ITEM, value)
+    flags = [f"{_flags()[name]} {shlex.quote(item.strip(chr(39) + chr(34)))}" for item in items]
+    return " ".join(flags) or _flags()[name]
 
 
 def _in_flags(message: str) -> str:
@@ -182,10 +206,10 @@ def _test_options(arguments: argparse.Namespace) -> dict[str, Any]:
             )
     return options | ({"metric": arguments.metric} if arguments.metric else {})
 
-# %% ../nbs/cli.ipynb #b1c44dfb
+# %% ../nbs/cli.ipynb #179df8d5
 def _load(arguments: argparse.Namespace) -> Loaded:
-    if arguments.groups is None and arguments.labels is None:
-        raise ValueError("Give the groups, with --groups COLUMN or --labels FILE.")
+    if arguments.groups is None and arguments.labels is None and not arguments.wide:
+        raise ValueError("Give the groups, with --groups COLUMN, --labels FILE or --wide.")
     options = FileOptions(**{f.name: getattr(arguments, f.name) for f in fields(FileOptions)})
     loaded = load_table(arguments.file, arguments.labels, options)
     if not (loaded.columns["used as"] == "feature").any():
@@ -195,11 +219,19 @@ def _load(arguments: argparse.Namespace) -> Loaded:
         loaded.notes.remove(DISTANCES)
     return loaded
 
-# %% ../nbs/cli.ipynb #eb255b80
+# %% ../nbs/cli.ipynb #227912e1
 def _result(loaded: Loaded, arguments: argparse.Namespace, options: dict[str, Any]) -> Any:
     name, test = named_test(arguments.test)
     frame, groups = loaded.frame, loaded.groups
-    design = {role: names for role in ("blocks", "covariates") if (names := getattr(loaded, role))}
+    roles = "blocks", "covariates", "time"
+    design = {role: names for role in roles if (names := getattr(loaded, role))}
+    if arguments.rarefy is not None:
+        others = loaded.columns.loc[loaded.columns["used as"] != "feature", "column"]
+        options = options | {"rng": as_seed(arguments.seed)}  # so that the seed repeats both steps
+        exclude = [name for name in others if name in frame]
+        frame = rarefy(frame, arguments.rarefy or None, exclude=exclude, rng=options["rng"])
+        depth = frame.drop(columns=exclude).iloc[:1].sum(axis=1, numeric_only=True).iloc[0]
+        loaded.notes.append(f"Every sample was rarefied to {depth:,} reads.")
     options = options | design | {"nan_policy": arguments.nan_policy}
     if arguments.command == "screen":
         sets = read_sets(arguments.sets, arguments.encoding, loaded.notes, set(frame))
@@ -243,17 +275,18 @@ def _write(result: Any, account: list[str], arguments: argparse.Namespace) -> No
             extra["Members that are not in the data"] = _absent_members(result).to_frame("missing")
         write_atomically(arguments.report, report(result, account, extra))
 
-# %% ../nbs/cli.ipynb #1619f6f2
+# %% ../nbs/cli.ipynb #794d3236
 def _show(result: Any, loaded: Loaded | None, arguments: argparse.Namespace) -> None:
-    if (notes := tuple(map(_in_flags, getattr(result, "notes", ())))) != getattr(
-        result, "notes", ()
-    ):
-        result = replace(result, notes=notes)
+    notes = tuple(map(_in_flags, result.notes))
+    checks = tuple((name, message and _in_flags(message)) for name, message in result._checks)
+    if (notes, checks) != (result.notes, result._checks):
+        result = replace(result, notes=notes, _checks=checks)
     account, about = [], {}
     if loaded:
         loaded = replace(loaded, notes=[_in_flags(note) for note in loaded.notes])
         account = [printable(line) for line in loaded.account()]
-        about = {"columns": plain(loaded.columns.to_dict("records")), "file_notes": loaded.notes}
+        said = list(filter(None, [loaded.key, *loaded.notes]))
+        about = {"columns": plain(loaded.columns.to_dict("records")), "file_notes": said}
     _write(result, account, arguments)
     if arguments.json:
         print(json.dumps(result.to_dict() | about, allow_nan=False))

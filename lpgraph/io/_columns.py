@@ -19,16 +19,15 @@ from ._numbers import Column, Duration, numbers, readings
 from ._quantities import as_duration, without_unit
 from ._roles import doubts, holds_dates, is_id_name, not_measured
 
-# %% ../../nbs/io/columns.ipynb #2b663714
+# %% ../../nbs/io/columns.ipynb #4abde067
 @dataclass(frozen=True)
 class Setting:
     """What is known of a column from outside it."""
 
     point: str | None = None  # the file's decimal mark
-    first: bool = False  # whether it is the file's first column
     keep: bool = False  # whether the user asked for it
     measured: bool = False  # whether the format says that its numbers are measurements
-    by_looks: bool = True  # whether its values alone can mark it as an identifier
+    by_looks: bool = True  # whether its values can mark it as an identifier
     case: str = "raise"
     notes: list[str] = field(default_factory=list)
 
@@ -79,18 +78,22 @@ def labels(column: Column, setting: Setting) -> Reading:
         return Reading("labels", pd.Categorical(values))
     return Reading("labels", categories(column, setting).values)
 
-# %% ../../nbs/io/columns.ipynb #399de464
+# %% ../../nbs/io/columns.ipynb #f5b52220
 def judged(name: str, values: Floats, kind: str, setting: Setting, cells: Any = ()) -> Reading:
     """Numbers as a feature, unless they are identifiers or dates."""
-    if not (setting.keep or setting.measured):
-        if other := not_measured(name, values, cells, setting.first, setting.by_looks):
+    if setting.by_looks and not (setting.keep or setting.measured):
+        if other := not_measured(name, values, cells):
             return Reading(other)
-        setting.notes.extend(doubts(name, values, setting.first) if setting.by_looks else [])
+        setting.notes.extend(doubts(name, values))
     return Reading(kind, values)
 
 
 def _number_reading(column: Column, setting: Setting) -> Reading:
     values = numbers(column, setting.point)
+    if words := sorted(w for w in column.blank - column.absent if w.lower() in ("none", "nil")):
+        setting.notes.append(
+            f"In column {column.name!r}, {words[0]!r} was read as missing. If it means 0, write 0."
+        )
     if all(isinstance(cell, Duration) for cell in column.present):
         setting.notes.append(f"Column {column.name!r} holds durations, which were read as seconds.")
         return Reading("duration in seconds", values)
@@ -138,19 +141,12 @@ def as_numbers(column: Column, setting: Setting) -> Reading:
         column = as_duration(column, forced=True) or without_unit(column, forced=True) or column
     return _number_reading(column, setting)
 
-# %% ../../nbs/io/columns.ipynb #7c4b6fa1
-_REMARK_NAME = re.compile(
-    r"(?i)(^|[\W_])(comments?|notes?|remarks?|memo|bemerkung(en)?|kommentare?|commentaires?)$|_TEXT$"
-)
-
-
+# %% ../../nbs/io/columns.ipynb #ec339d9e
 def _is_remarks(column: Column) -> bool:
-    gaps = sum(cell in column.absent for cell in column.cells) if column.absent else 0
-    if _REMARK_NAME.search(column.name) and not column.readings:
-        return gaps > 0
-    return gaps > len(column.cells) / 2 and not _mostly_numbers(column)
+    empty = sum(cell in column.absent for cell in column.cells) if column.absent else 0
+    return empty > len(column.cells) / 2 and not _mostly_numbers(column)
 
-# %% ../../nbs/io/columns.ipynb #59cc51a5
+# %% ../../nbs/io/columns.ipynb #d108eba6
 def _too_varied(column: Column) -> str | None:
     distinct, count = len(set(column.present)), len(column.present)
     if count > 5 and distinct == count:  # five rows can well have five categories
@@ -164,12 +160,12 @@ def _has_levels(column: Column) -> bool:
 
 
 def _named_aside(column: Column) -> str | None:
-    if holds_dates(column.name, column.present):
+    if holds_dates(column.present):
         return "date"
     with_unit = all(re.fullmatch(r"\d+[.,]\d+ [^\d_]+", cell) for cell in column.present)
     return "identifier" if is_id_name(column.name) and not with_unit else None
 
-# %% ../../nbs/io/columns.ipynb #37f40ffd
+# %% ../../nbs/io/columns.ipynb #33e0cc0e
 def _text_reading(column: Column, setting: Setting) -> Reading:
     if span := as_duration(column):
         return _number_reading(span, setting)
@@ -181,8 +177,7 @@ def _text_reading(column: Column, setting: Setting) -> Reading:
     remarks = not setting.keep and _is_remarks(column)
     if not remarks and _mostly_numbers(column):
         raise _not_numbers(column)
-    plain = _has_levels(column) or _REMARK_NAME.search(column.name)
-    if not plain and (bare := without_unit(column)):
+    if not _has_levels(column) and (bare := without_unit(column)):
         return _number_reading(bare, setting)
     if remarks:
         return Reading("mostly empty text")

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['load_table', 'read_sets', 'read_table']
 
-# %% ../../nbs/io/files.ipynb #f993ff15
+# %% ../../nbs/io/files.ipynb #d5fb6b1f
 import os
 import warnings
 from collections.abc import Collection, Sequence
@@ -28,8 +28,10 @@ from ._labels import id_columns, join
 from ._layout import NO_HEADER
 from ._naming import dropped_samples, with_feature_names, without_samples
 from ._plain import plain_study, upright
+from ._reshaping import long_note, pivoted, stacked
 from ._study import FileOptions, Study, Variable, text_of
 from ._table import Loaded, assemble
+from ._workbooks import is_workbook
 
 # %% ../../nbs/io/files.ipynb #cc735331
 def _source(path: Path, options: FileOptions, notes: list[str]) -> Source:
@@ -72,9 +74,9 @@ def _classes(classes: list[str], count: int, dropped: set[int], name: str) -> St
         )
     return Study([], [Variable(name, classes)], range(1, len(classes) + 1), "for sample")
 
-# %% ../../nbs/io/files.ipynb #cb38a5c2
+# %% ../../nbs/io/files.ipynb #14187107
 def _only_column(joined: Study, options: FileOptions) -> str:
-    taken = {*options.blocks, *options.covariates}
+    taken = {options.time, *options.blocks, *options.covariates}
     names = [v.name for v in joined.samples if v.name not in taken]
     if len(names) != 1:
         raise ValueError(
@@ -107,7 +109,7 @@ def _labelled(
         replace(options, id=key, groups=options.groups or _only_column(joined, options)),
     )
 
-# %% ../../nbs/io/files.ipynb #7bfaa565
+# %% ../../nbs/io/files.ipynb #11e59cac
 def _check_options(options: FileOptions) -> None:
     check_choice("features", options.features, ("auto", "columns", "rows"))
     check_choice("decimal", options.decimal or ".", (".", ","))
@@ -115,8 +117,20 @@ def _check_options(options: FileOptions) -> None:
     check_choice("unlabelled", options.unlabelled, ("raise", "drop"))
     if isinstance(options.header, str) and options.header != "none":
         raise ValueError(f"header= takes a line number or 'none', not {options.header!r}.")
+    if options.values_from and not options.names_from:
+        raise ValueError("values_from= needs names_from=, the column that names the features.")
+    if options.wide and options.names_from:
+        raise ValueError("A table is either wide or long. Pass wide=True or names_from=.")
 
-# %% ../../nbs/io/files.ipynb #72fbb711
+
+def _check_used(source: Source) -> None:
+    if source.options.sheet is not None and not is_workbook(source.data):
+        raise ValueError(
+            f"sheet={source.options.sheet!r} is for a workbook or a zip archive, and the file has "
+            "no such sheet or member."
+        )
+
+# %% ../../nbs/io/files.ipynb #e9caf69c
 def _load(source: Source, label_file: Path | None) -> Loaded:
     options, notes = source.options, source.notes
     labels = _label_file(label_file, options, notes) if label_file else None
@@ -128,6 +142,16 @@ def _load(source: Source, label_file: Path | None) -> Loaded:
             "The file describes samples, but holds no measurements. It can serve as labels=, "
             "beside the file that has them."
         )
+    _check_used(source)
+    if options.wide:
+        study, options = (
+            stacked(study, options, notes),
+            replace(options, groups=options.groups or "group"),
+        )
+    elif options.names_from:
+        study = pivoted(study, options, notes)
+    else:
+        notes += long_note(study, options)
     if options.id in study.features:
         study, options = with_feature_names(study, str(options.id)), replace(options, id=None)
     return assemble(*_labelled(study, labels, options, notes), notes)
@@ -173,7 +197,7 @@ def _remarks(loaded: Loaded, key: str | None, labelled: bool) -> list[str]:
         )
     return said
 
-# %% ../../nbs/io/files.ipynb #7fc15dce
+# %% ../../nbs/io/files.ipynb #df69a1fb
 def _gsea_table(source: Source) -> pd.DataFrame | None:
     if is_cls(source):
         return pd.DataFrame({"group": pd.Categorical(cls_labels(source.text, source.notes))})
@@ -191,12 +215,13 @@ def _options(given: dict[str, Any]) -> FileOptions:
     """`read_table`'s arguments, where one name may stand for a list, and a number for a name."""
     lists = {name for name, value in vars(FileOptions()).items() if value == ()}
     cleaned = {name: list(map(str, _several(given[name]))) for name in lists}
-    names = {name: str(given[name]) for name in ("groups", "id") if given[name] is not None}
+    single = "groups", "id", "time", "names_from", "values_from"
+    names = {name: str(given[name]) for name in single if given[name] is not None}
     given = given | cleaned | names | {"skip": [int(line) for line in cleaned["skip"]]}
     _check_options(options := FileOptions(**given))
     return options
 
-# %% ../../nbs/io/files.ipynb #afd76989
+# %% ../../nbs/io/files.ipynb #c77c6e78
 def read_table(
     path: str | os.PathLike[str],
     *,
@@ -204,7 +229,11 @@ def read_table(
     labels: str | os.PathLike[str] | None = None,
     blocks: str | Sequence[str] = (),
     covariates: str | Sequence[str] = (),
+    time: str | None = None,
     id: str | None = None,
+    names_from: str | None = None,
+    values_from: str | None = None,
+    wide: bool = False,
     unlabelled: str = "raise",
     features: str = "auto",
     sheet: str | None = None,
@@ -241,9 +270,17 @@ def read_table(
     blocks, covariates : str or sequence of str
         Further columns or annotations for the table. Blocks are read as labels, and covariates as
         numbers or categories. Pass the same names to the test.
+    time : str, optional
+        The column of times or dates, which then stays in the table. Pass its name to the test too.
     id : str, optional
         The column of identifiers, if it is not evident. With features in rows, it may be the
         column that names the features.
+    names_from, values_from : str, optional
+        For a long table, with a row for each sample and feature: the column that names the
+        features, and the one with their values, if there are several columns of numbers.
+    wide : bool
+        Whether each group has a column of its own. The table then has the columns "value" and
+        "group", or the name in `groups`.
     unlabelled : {"raise", "drop"}
         What to do with samples that the label file lacks.
     features : {"auto", "columns", "rows"}
@@ -274,7 +311,8 @@ def read_table(
     Returns
     -------
     DataFrame
-        A row for each sample. Identifiers, row numbers, dates and remarks are in the index.
+        A row for each sample. Identifiers, row numbers, dates and remarks are in the index. A
+        column of numbers goes there only if its values or the format show that it is one of these.
         ``attrs["reading"]`` says how each column was read, and a warning reports whatever was set
         aside or guessed. ``attrs["samples"]`` and ``attrs["features"]`` hold any annotations that
         were not used, as dictionaries of lists of text. A GMT or GMX file gives the columns `set`

@@ -16,10 +16,11 @@ _BIOM = "Convert it with: biom convert -i table.biom -o table.tsv --to-tsv"
 _IN_PANDAS = "Load it with pandas.{}, and save it with to_csv() or to_parquet()."
 _TO_ANNDATA = "Load it with anndata or Scanpy, and save it as .h5ad."
 
-# %% ../../nbs/io/foreign.ipynb #a829a9d9
+# %% ../../nbs/io/foreign.ipynb #7f0f5fe3
 _SIGNATURES = [
     (rb"RD[XAB][23]\n", "an R workspace (RData)", _IN_R),
     (rb"[XB]\n\0\0\0[\x02\x03]|A\n[23]\n\d{6}\n", "an R object (RDS)", _IN_R),
+    (rb".{40}ASCII SPSS PORT", "an SPSS portable file (.por)", "Save it from SPSS as .sav."),
     (rb"ARROW1\0|FEA1\0", "Feather (Arrow)", _IN_PANDAS.format("read_feather")),
     (rb"\x80[\x02-\x05]", "a Python pickle", "If you trust it, load it in Python and save a CSV."),
     (rb"\x93NUMPY", "a NumPy array", "Load it with numpy.load, and save it with numpy.savetxt."),

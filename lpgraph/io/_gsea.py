@@ -85,7 +85,7 @@ def _cls_parts(text: str) -> tuple[list[str], list[str]]:
         )
     return names, tokens
 
-# %% ../../nbs/io/gsea.ipynb #6d75021c
+# %% ../../nbs/io/gsea.ipynb #5f407ee3
 def cls_labels(text: str, notes: list[str]) -> list[str]:
     """The class of each sample."""
     names, tokens = _cls_parts(text)
@@ -100,6 +100,11 @@ def cls_labels(text: str, notes: list[str]) -> list[str]:
     if seen != numbers:
         pairs = listing([f"{token} as {name}" for token, name in meaning.items()])
         notes.append(f"The CLS file's labels are not its class names. Read {pairs}.")
+        if list(meaning) == numbers:
+            notes[-1] += (
+                f" GSEA goes by first appearance instead, and would read {seen[0]} as {names[0]}. "
+                "To settle it, write the class names in place of the numbers."
+            )
     return [meaning[token] for token in tokens]
 
 # %% ../../nbs/io/gsea.ipynb #0c9df6df

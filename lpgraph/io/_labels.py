@@ -5,14 +5,14 @@
 # %% auto #0
 __all__ = ['respelled', 'id_columns', 'join']
 
-# %% ../../nbs/io/labels.ipynb #1b5ce314
+# %% ../../nbs/io/labels.ipynb #6acd2461
 import re
 from collections import Counter
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 
 from ..core._tables import listing
-from ._cells import tidy
+from ._cells import TOP, tidy
 from ._roles import is_id_name
 from ._study import FileOptions, Study, Variable, take_samples, text_of
 
@@ -104,19 +104,36 @@ def _rows(match: _Match) -> list[int | None]:
     row_of = {name: row for row, name in enumerate(match.ids) if name}
     return [row_of.get(name) for name in match.names]
 
-# %% ../../nbs/io/labels.ipynb #adbbbf20
+# %% ../../nbs/io/labels.ipynb #cbc2c8b0
 def _best_match(matches: list[_Match]) -> _Match:
     best = max(matches, key=_Match.strength)
     strength = best.strength()
-    for rival in matches if strength[0] and not is_id_name(best.theirs.name) else []:
+    for rival in matches if strength[0] else []:
         if rival.strength() == strength and _rows(rival) != _rows(best):
+            theirs = rival.theirs is not best.theirs
+            names = [(m.theirs if theirs else m.ours).name for m in (best, rival)]
+            owner = "label file's" if theirs else "data's"
             raise ValueError(
-                f"The label file's columns {listing([best.theirs.name, rival.theirs.name])} both "
-                "match the samples, in different orders. Name the right one with id=."
+                f"The {owner} columns {listing(names)} both match the samples, in different "
+                "orders. Name the right one with id=."
             )
     return best
 
-# %% ../../nbs/io/labels.ipynb #07ede16e
+# %% ../../nbs/io/labels.ipynb #f9cdfc20
+def _check_columns(study: Study, match: _Match) -> None:
+    """Where no ID matches, the samples may be the columns, under longer names."""
+    if set(match.names) & set(match.ids):
+        return
+    pairs = ((v.name, known) for v in study.matrix[:TOP] for known in match.ids[:TOP] if known)
+    found = {known: name for name, known in pairs if known in name and not known.isdecimal()}
+    if len(found) > 1:
+        known, name = next(iter(found.items()))
+        raise ValueError(
+            f"No sample's name matches the label file: the data have columns such as {name!r}, "
+            f"and the label file has IDs such as {known!r}. Give them the same names."
+        )
+
+
 def _check_match(match: _Match, options: FileOptions, notes: list[str]) -> None:
     if repeated := [name for name, count in Counter(match.ids).items() if count > 1 and name]:
         raise ValueError(f"The label file has the ID {listing(repeated)} more than once.")
@@ -134,12 +151,13 @@ def _check_match(match: _Match, options: FileOptions, notes: list[str]) -> None:
     if unused := sorted(known - own):
         notes.append(f"The label file has IDs that the data lack: {listing(unused)}.")
 
-# %% ../../nbs/io/labels.ipynb #68474727
+# %% ../../nbs/io/labels.ipynb #538c2377
 def join(
     study: Study, labels: Study, options: FileOptions, notes: list[str]
 ) -> tuple[Study, Study]:
     """The samples that have a label, and the label file's other columns in their order."""
     match = _best_match(_matches(study, labels, options))
+    _check_columns(study, match)
     _check_match(match, options, notes)
     key, rows = replace(match.ours, kind="identifier"), _rows(match)
     if changed := [p for p in zip(_cells(key), match.names, strict=True) if p[0] != p[1]]:
@@ -155,4 +173,6 @@ def join(
     found = [row for row in rows if row is not None]
     others = [v.take(found) for v in labels.variables if v is not match.theirs]
     places = [labels.places[row] for row in found]
-    return study, Study([], others, places, f"in the label file {labels.place}", point=labels.point)
+    said = f"Joined by the data's {match.ours.name!r} and the label file's {match.theirs.name!r}."
+    place = f"in the label file {labels.place}"
+    return study, Study([], others, places, place, point=labels.point, key=said)

@@ -35,11 +35,13 @@ def is_number(cell: str) -> bool:
     """Whether a cell is a plain number, with either decimal mark."""
     return bool(re.fullmatch(r"[-+]?[\d.,]*\d([eE][-+]?\d+)?", cell.strip()))
 
-# %% ../../nbs/io/layout.ipynb #ced5b000
+# %% ../../nbs/io/layout.ipynb #5defca2d
 def _full_rows(top: list[list[str]]) -> tuple[list[int], int]:
     """The rows that are too full for a title, and how many cells a row usually fills."""
     filled = [_filled(row) for row in top]
-    usual = sorted(filled)[len(top) * 3 // 4]  # the upper quartile is safe from titles and gaps
+    usual = sorted(filled)[
+        len(top) * 3 // 4
+    ]  # the upper quartile is safe from titles and empty cells
     cornered = [
         n == 1 == usual - 1 and not row[0].strip() for n, row in zip(filled, top, strict=True)
     ]
@@ -127,20 +129,32 @@ def _body(grid: Grid, start: int, header: list[str], named: int, notes: list[str
     _note_skipped(grid, sorted(remarks), "a remark", notes)
     return body
 
-# %% ../../nbs/io/layout.ipynb #53e5a6db
+# %% ../../nbs/io/layout.ipynb #1a62df77
 _SUMMARY = re.compile(r"(?i)(grand )?totals?:?|sum(me)?|mean|average|gesamt")
+_BESIDE_SUMMARY = re.compile(r"(?i)s\.?d\.?|s\.?e\.?m?\.?|st\.? ?dev\.?|std|median|min|max|n")
+_LAST = 3  # rows: room for a sum, a mean and a deviation
 
 
 def _check_summary(grid: Grid, body: list[int], settled: Collection[str]) -> None:
-    above, last = body[:-3], body[-3:]  # room for a sum, a mean and a deviation
-    for i in last:
-        lead = next(cell for cell in map(tidy, grid.rows[i]) if cell)
-        unsettled = _SUMMARY.fullmatch(lead) and lead not in settled
-        if unsettled and not any(lead in grid.rows[j] for j in above):
-            raise ValueError(
-                f"Line {grid.lines[i]} looks like a summary, {lead!r}. Remove it, or pass "
-                f"skip={grid.lines[i]}."
-            )
+    leads = [tidy(next(filter(str.strip, grid.rows[i]))) for i in body]
+    found = [at for at, lead in enumerate(leads) if _SUMMARY.fullmatch(lead)]
+    if not found:
+        return
+    for at in found:  # grows by the deviations under each mean, since `SD` alone can be a gene
+        if at + 1 < len(leads) and _BESIDE_SUMMARY.fullmatch(leads[at + 1]):
+            found.append(at + 1)
+    others = [leads[at] for at in set(range(len(leads))).difference(found)]
+    if len(set(others)) < len(others) or len(others) < len(
+        found
+    ):  # categories, so only the last rows count
+        above = {cell for i in body[:-_LAST] for cell in grid.rows[i]}
+        found = [at for at in found if at >= len(body) - _LAST and leads[at] not in above]
+    if found := sorted(at for at in found if leads[at] not in settled):
+        lines = [grid.lines[body[at]] for at in found]
+        raise ValueError(
+            f"Line {listing(lines)} looks like a summary, {leads[found[0]]!r}. Remove it, or pass "
+            f"skip={lines if len(lines) > 1 else lines[0]}."
+        )
 
 # %% ../../nbs/io/layout.ipynb #a2e6bc94
 def _columns(rows: Grid, names: list[str], notes: list[str]) -> list[Sequence[str]]:
@@ -162,14 +176,17 @@ def _columns(rows: Grid, names: list[str], notes: list[str]) -> list[Sequence[st
     even = (row if len(row) == width else (row + [""] * width)[:width] for row in rows.rows)
     return list(zip(*even, strict=True))
 
-# %% ../../nbs/io/layout.ipynb #0963001c
+# %% ../../nbs/io/layout.ipynb #104c0f85
 def sheet_of(names: list[str], rows: Grid, notes: list[str]) -> Sheet:
     """Rows of data under the given names."""
     if not rows.rows:
         raise ValueError("The file has no rows of data.")
     longer = all(len(row) == len(names) + 1 for row in rows.rows)
     named_rows = longer and len({row[0] for row in rows.rows}) == len(rows.rows)
-    if named_rows and any(row[-1].strip() for row in rows.rows) and not is_id_name(names[0]):
+    # Under an identifier's name, the extra cell is more likely from a decimal comma.
+    split = named_rows and is_id_name(names[0]) and rows.delimiter in (",", "")
+    split = split and any(is_number(row[1]) for row in rows.rows)
+    if named_rows and any(row[-1].strip() for row in rows.rows) and not split:
         names = ["", *names]
         notes.append("The header is one cell short, so the first column was read as row names.")
     columns = _columns(rows, names, notes)
@@ -204,7 +221,7 @@ def _start(grid: Grid, header: int | str | None, expected: str, ids: Collection[
         "Otherwise give its line with header=."
     )
 
-# %% ../../nbs/io/layout.ipynb #48118200
+# %% ../../nbs/io/layout.ipynb #e95824e5
 def find_table(
     grid: Grid,
     notes: list[str],
@@ -227,4 +244,5 @@ def find_table(
         names = [tidy(cell) for cell in grid.rows[start]]
         body = _body(grid, start + 1, grid.rows[start], _filled(names), notes)
     _check_summary(grid, body, settled)
-    return sheet_of(names, Grid([grid.rows[i] for i in body], [grid.lines[i] for i in body]), notes)
+    rows = Grid([grid.rows[i] for i in body], [grid.lines[i] for i in body], grid.delimiter)
+    return sheet_of(names, rows, notes)

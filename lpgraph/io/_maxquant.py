@@ -75,7 +75,7 @@ def _without_marked(study: Study, source: Source) -> Study:
         source.notes.append(f"Left out {len(dropped):,} marked features.")
     return take_features(study, [j for j in range(len(study.matrix)) if j not in dropped])
 
-# %% ../../nbs/io/maxquant.ipynb #e52f26b9
+# %% ../../nbs/io/maxquant.ipynb #3488989c
 _SIGNS = {"Protein IDs", "Majority protein IDs", "Leading razor protein", "Leading proteins"}
 
 
@@ -94,6 +94,8 @@ def maxquant(source: Source) -> Study | None:
     dropped = {j for j in samples if sheet.names[j] in source.options.drop}
     names = [sheet.names[j] if j in dropped else name for j, name in enumerate(names)]
     if "0" not in source.options.missing and any("0" in sheet.columns[j] for j in samples):
-        source.notes.append("Zeros were read as numbers. To read them as gaps, pass missing='0'.")
+        source.notes.append(
+            "Zeros were read as numbers. To read them as missing, pass missing='0'."
+        )
     study = turned(Sheet(names, sheet.columns, sheet.lines), list(samples), source.point)
     return _without_marked(study, source)

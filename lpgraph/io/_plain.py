@@ -5,15 +5,15 @@
 # %% auto #0
 __all__ = ['upright', 'table_study', 'plain_study']
 
-# %% ../../nbs/io/plain.ipynb #974d06d9
+# %% ../../nbs/io/plain.ipynb #f949d819
 from ._cells import TOP, tidy
 from ._formats import Source, table_of
 from ._layout import Sheet, is_number
-from ._matrices import labelled_columns, matrix_study, same_name
+from ._matrices import labelled_columns, matrix_study, same_name, without_row_numbers
 from ._numbers import Column
 from ._study import Study, Variable, text_of
 
-# %% ../../nbs/io/plain.ipynb #43b6bf70
+# %% ../../nbs/io/plain.ipynb #c2dbf3b2
 def _labels_run_across(sheet: Sheet, source: Source) -> bool:
     matched = len(labelled_columns(sheet.names[1:], source))
     if matched < 2 or matched > len(sheet.names) / 2:
@@ -27,18 +27,19 @@ def _features_in_rows(sheet: Sheet, source: Source) -> bool:
     options = source.options
     if options.features != "auto":
         return options.features == "rows"
+    names = without_row_numbers(sheet).columns[0]
     elsewhere = options.groups and not any(same_name(name, options.groups) for name in sheet.names)
-    if elsewhere and sum(same_name(cell, options.groups) for cell in sheet.columns[0]) == 1:
+    if elsewhere and sum(same_name(cell, options.groups) for cell in names) == 1:
         return True
     return options.header != "none" and _labels_run_across(sheet, source)
 
-# %% ../../nbs/io/plain.ipynb #4c8feb1e
+# %% ../../nbs/io/plain.ipynb #ca95763e
 def upright(study: Study, source: Source) -> Study:
     """A study that a format has read with samples in rows, turned if they are in columns."""
     if study.measured or study.samples:
         return study
     names, lines = [variable.name for variable in study.matrix], list(study.places)
-    if not _features_in_rows(Sheet(names, [text_of(study.matrix[0])], lines), source):
+    if not _features_in_rows(Sheet(names, list(map(text_of, study.matrix[:2])), lines), source):
         return study
     sheet = Sheet(names, [text_of(variable) for variable in study.matrix], lines)
     return matrix_study(sheet, source, study.point)
@@ -53,7 +54,7 @@ def _starts_with_wording(sheet: Sheet) -> bool:
         return False
     return sum(bool(column.readings) for column in below) >= 2  # one word may be a stray
 
-# %% ../../nbs/io/plain.ipynb #576ebc37
+# %% ../../nbs/io/plain.ipynb #1b2d3cd2
 def table_study(sheet: Sheet, source: Source) -> Study:
     """The study in a table with samples in rows."""
     styles = ("V{}", "X{}", "column {}", "column{}", "column_{}", "col{}")  # as other programs say
@@ -65,11 +66,17 @@ def table_study(sheet: Sheet, source: Source) -> Study:
     return Study(variables, [], sheet.lines, point=source.point)
 
 
+def _labels_a_row(row: list[str], groups: str) -> bool:
+    """Whether the row has that name, perhaps after its number, and values that repeat."""
+    name, *cells = row[1:] if len(row) > 1 and row[0].strip().isdecimal() else row
+    return same_name(name, groups) and len(set(cells)) < len(cells)
+
+
 def plain_study(source: Source) -> Study:
     """The study in a file of no known format."""
     groups = source.options.groups or ""
     in_a_row = source.options.features != "columns" and any(
-        same_name(row[0], groups) and len(set(row[1:])) < len(row) - 1 for row in source.grid.rows
+        _labels_a_row(row, groups) for row in source.grid.rows
     )
     sheet = table_of(source, expected="" if in_a_row else groups)
     if _features_in_rows(sheet, source):

@@ -5,12 +5,12 @@
 # %% auto #0
 __all__ = ['without_unit', 'as_duration']
 
-# %% ../../nbs/io/quantities.ipynb #0616b110
+# %% ../../nbs/io/quantities.ipynb #ac54f3b0
 import re
 from collections import Counter
 
 from ..core._tables import listing
-from ._numbers import Column, Gaps, Native
+from ._numbers import Column, MissingCodes, Native
 
 # %% ../../nbs/io/quantities.ipynb #86326fea
 _BEFORE = r"[A-Z]{0,2}[$€£¥₹₩₽₺₪]|USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|[SND][EOK]K|Rs\.?|kr\.?|pH|±"
@@ -63,12 +63,12 @@ def _holds_quantities(column: Column, parts: dict[str, tuple[str, str] | None]) 
     count = sum(cell in sure or cell in compound for cell in column.present)
     return count >= len(column.present) / 2
 
-# %% ../../nbs/io/quantities.ipynb #c383773b
+# %% ../../nbs/io/quantities.ipynb #aa4d47bb
 def _odd_quantity(column: Column, parts: dict[str, tuple[str, str] | None]) -> ValueError:
     ways = "Write the column as numbers in one unit, or name it with categorical= or drop=."
     if odd := [cell for cell in column.present if not parts[cell]]:
         return ValueError(
-            f"{column.where(odd[0])}, which is not one number. If it marks a gap, list it with "
+            f"{column.where(odd[0])}, which is not one number. If it means no value, list it with "
             f"missing=. {ways}"
         )
     examples = {part[1]: cell for cell, part in parts.items() if part}
@@ -77,7 +77,7 @@ def _odd_quantity(column: Column, parts: dict[str, tuple[str, str] | None]) -> V
         f"{listing(examples.values() if len(examples) > 1 else parts, 3)}. {ways}"
     )
 
-# %% ../../nbs/io/quantities.ipynb #9f787dce
+# %% ../../nbs/io/quantities.ipynb #86ad3e1b
 def without_unit(column: Column, forced: bool = False) -> Column | None:
     """The column as bare numbers, or None if it does not hold quantities."""
     parts = {cell: _split(cell) for cell in dict.fromkeys(column.present)}
@@ -86,16 +86,13 @@ def without_unit(column: Column, forced: bool = False) -> Column | None:
     split = {cell: part for cell, part in parts.items() if part}
     units = Counter(unit for number, unit in split.values() if unit or number != "0")
     cells = [split[cell][0] if cell in split else "" for cell in column.cells]
-    bare = Column(column.name, cells, column.lines, Gaps(), column.place)
+    bare = Column(column.name, cells, column.lines, MissingCodes(), column.place)
     if len(split) < len(parts) or len(units) > 1 or not bare.readings:
         raise _odd_quantity(column, parts)
     bare.unit = next(iter(units), "")
     return bare
 
-# %% ../../nbs/io/quantities.ipynb #aede4df4
-_SPAN_NAME = re.compile(r"(?i)duration|elapsed|latency|dauer|(^|[\W_])(lap|pace|split)($|[\W_])")
-
-
+# %% ../../nbs/io/quantities.ipynb #f196ccc3
 def as_duration(column: Column, forced: bool = False) -> Column | None:
     """A column such as 1:02:03 as numbers, or None if it is anything else or may be a clock."""
     if not all(re.fullmatch(r"\d{1,6}(:[0-5]\d){1,2}(\.\d+)?", c) for c in column.present):
@@ -105,10 +102,10 @@ def as_duration(column: Column, forced: bool = False) -> Column | None:
     no_clock = (
         longest[0] > 24 or longest[0] == 0 or any(len(f) == 2 and f[1] % 1 for f in fields.values())
     )
-    if not (forced or no_clock or _SPAN_NAME.search(column.name)):
+    if not (forced or no_clock):
         return None
     totals = {c: sum(v * 60**i for i, v in enumerate(reversed(f))) for c, f in fields.items()}
     cells = [Native(totals[cell]) if cell in totals else "" for cell in column.cells]
-    span = Column(column.name, cells, column.lines, Gaps(), column.place)
+    span = Column(column.name, cells, column.lines, MissingCodes(), column.place)
     span.unit = "the unit of its last field"
     return span

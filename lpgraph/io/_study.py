@@ -15,7 +15,7 @@ import pandas as pd
 from ._cells import normalised
 from ._numbers import Native
 
-# %% ../../nbs/io/study.ipynb #560c091c
+# %% ../../nbs/io/study.ipynb #693632b5
 Kind = Literal[
     "unknown", "identifier", "number", "boolean", "duration", "text", "categories", "date", "other"
 ]
@@ -28,7 +28,7 @@ class Variable:
     name: str
     cells: Any
     kind: Kind = "unknown"
-    missing: Sequence[str] = ()  # the format's own spellings of a gap
+    missing: Sequence[str] = ()  # the format's own spellings of a missing value
     aliases: Sequence[str] = ()  # other names by which the user may ask for it
 
     @property
@@ -56,7 +56,7 @@ def text_of(variable: Variable) -> Sequence[str]:
 
     return [text(value) for value in values]
 
-# %% ../../nbs/io/study.ipynb #72d36c91
+# %% ../../nbs/io/study.ipynb #8b0692f5
 @dataclass(frozen=True)
 class Study:
     """A file's matrix and its annotations."""
@@ -68,6 +68,7 @@ class Study:
     features: dict[str, Sequence[Any]] = field(default_factory=dict)  # a value for each of `matrix`
     measured: bool = False  # whether all of `matrix` is known to hold measurements
     point: str | None = "."  # the decimal mark to assume if no column shows one
+    key: str = ""  # for a label file, a sentence on how it was joined
 
     @property
     def variables(self) -> list[Variable]:
@@ -102,7 +103,7 @@ def take_samples(study: Study, kept: Sequence[int]) -> Study:
         places=[study.places[row] for row in kept],
     )
 
-# %% ../../nbs/io/study.ipynb #e91a45d9
+# %% ../../nbs/io/study.ipynb #41f38f9c
 @dataclass(frozen=True)
 class FileOptions:
     """The options of `read_table`, which documents them."""
@@ -110,7 +111,11 @@ class FileOptions:
     groups: str | None = None
     blocks: Sequence[str] = ()
     covariates: Sequence[str] = ()
+    time: str | None = None
     id: str | None = None
+    names_from: str | None = None
+    values_from: str | None = None
+    wide: bool = False
     unlabelled: str = "raise"
     features: str = "auto"
     sheet: str | None = None

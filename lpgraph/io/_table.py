@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['DISTANCES', 'Loaded', 'assemble']
 
-# %% ../../nbs/io/table.ipynb #7aa89337
+# %% ../../nbs/io/table.ipynb #b438fbca
 import contextlib
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -27,17 +27,19 @@ from lpgraph.io._columns import (
     labels,
 )
 from ._naming import DESIGN, Requests, requests
-from ._numbers import Column, Gaps, decimal_mark
+from ._numbers import Column, MissingCodes, decimal_mark
 from ._roles import is_serial_number
 from ._study import FileOptions, Study, Variable, text_of
 
-# %% ../../nbs/io/table.ipynb #880a667a
+# %% ../../nbs/io/table.ipynb #015f1863
 def _column(
     variable: Variable, study: Study, options: FileOptions, numeric: bool = False
 ) -> Column:
     declared = variable.typed or variable.kind == "categories"
-    gaps = Gaps([*options.missing, *variable.missing], options.not_missing, numeric or not declared)
-    return Column(variable.name, text_of(variable), study.places, gaps, study.place)
+    codes = MissingCodes(
+        [*options.missing, *variable.missing], options.not_missing, numeric or not declared
+    )
+    return Column(variable.name, text_of(variable), study.places, codes, study.place)
 
 # %% ../../nbs/io/table.ipynb #848deaac
 def _labels(variable: Variable, column: Column, options: FileOptions, setting: Setting) -> Reading:
@@ -77,7 +79,16 @@ def _without_codes(values: Any, missing: Sequence[str]) -> Any:
             values = np.where(values == float(code), np.nan, values)
     return values
 
-# %% ../../nbs/io/table.ipynb #021abdf9
+# %% ../../nbs/io/table.ipynb #f9701cef
+def _times(variable: Variable, column: Column, setting: Setting) -> Reading:
+    """Times as numbers, or else as they stand. The test puts dates in order."""
+    if variable.typed:
+        return Reading("times", variable.cells.array)
+    if column.readings:
+        return Reading("times", as_numbers(column, setting).values)
+    return Reading("times", categories(column, replace(setting, case="keep", notes=[])).values)
+
+
 def _values(
     variable: Variable, column: Column | None, asked: str | None, setting: Setting
 ) -> Reading:
@@ -95,7 +106,7 @@ def _values(
         return interpret(column, setting)
     return as_text(column, setting, categorical=variable.kind == "categories")
 
-# %% ../../nbs/io/table.ipynb #2ff62a1c
+# %% ../../nbs/io/table.ipynb #abe1c9f9
 def _unread(variable: Variable, role: str | None, annotation: bool) -> Reading | None:
     if role == "drop":
         return Reading("dropped")
@@ -108,9 +119,9 @@ def _needs_text(variable: Variable, asked: Requests) -> bool:
     stored = variable.typed and variable.kind in ("number", "boolean", "duration", "categories")
     wanted = asked.types.get(variable)
     recast = wanted == "categorical" or (wanted and variable.kind == "categories")
-    return not stored or bool(recast) or asked.roles.get(variable) in ("groups", "blocks")
+    return not stored or bool(recast) or asked.roles.get(variable) in ("groups", "blocks", "time")
 
-# %% ../../nbs/io/table.ipynb #cf7d0368
+# %% ../../nbs/io/table.ipynb #4004bb5d
 _EDGE = 50  # columns at each side; more than any table's identifiers and dates
 
 
@@ -130,9 +141,11 @@ def _readings(
     point = decimal_mark(numeric, study.point, options.decimal)
     for j, (variable, reading) in enumerate(zip(variables, unread, strict=True)):
         edge, keep = min(j, len(variables) - 1 - j) < _EDGE, variable in roles or variable in types
-        setting = Setting(point, j == 0, keep, study.measured, edge, options.case, notes)
+        setting = Setting(point, keep, study.measured, edge, options.case, notes)
         if variable in labelled:
             reading = _labels(variable, columns[variable], options, setting)
+        elif roles.get(variable) == "time":
+            reading = _times(variable, columns[variable], setting)
         elif not reading:
             reading = _values(variable, columns.pop(variable, None), types.get(variable), setting)
             reading = replace(reading, values=_without_codes(reading.values, options.missing))
@@ -159,7 +172,7 @@ def _holds_distances(features: pd.DataFrame) -> bool:
     square: Floats = features[rows].to_numpy()
     return not square.diagonal().any() and np.allclose(square, square.T, equal_nan=True)
 
-# %% ../../nbs/io/table.ipynb #26c0d220
+# %% ../../nbs/io/table.ipynb #c9fdca38
 DISTANCES = (
     "The file looks like a matrix of distances. To test it as one, pass metric='precomputed'."
 )
@@ -177,6 +190,8 @@ class Loaded:
     notes: list[str]
     samples: list[Variable] = field(default_factory=list)  # the annotations that were not used
     features: dict[str, Sequence[Any]] = field(default_factory=dict)
+    time: str | None = None
+    key: str = ""  # how a label file was joined
 
     def account(self) -> list[str]:
         """A line for each kind of column, and then the notes."""
@@ -186,7 +201,7 @@ class Loaded:
         ]:
             how = "not tested" if kind == "annotation" else f"read as {kind}"
             lines.append(f"{role.capitalize()} ({len(names):,}), {how}: {listing(names, 40)}")
-        return lines + self.notes
+        return lines + list(filter(None, [self.key])) + self.notes
 
 # %% ../../nbs/io/table.ipynb #475b5f16
 def _frame(read: dict[Variable, Reading], names: dict[Variable, str], places: Any) -> pd.DataFrame:
@@ -263,7 +278,7 @@ def _in_order(frame: pd.DataFrame, tested: list[bool], notes: list[str]) -> pd.D
         return frame
     return frame[[*rows, *frame.columns[~np.array(tested)]]]
 
-# %% ../../nbs/io/table.ipynb #9b619889
+# %% ../../nbs/io/table.ipynb #e20a4bd5
 def assemble(study: Study, joined: Study, options: FileOptions, notes: list[str]) -> Loaded:
     """The table of a study, with the columns of a label file that has been `joined` to it."""
     asked = requests(study, joined.samples, options)
@@ -278,13 +293,15 @@ def assemble(study: Study, joined: Study, options: FileOptions, notes: list[str]
         )
     tested = [uses[v] == "feature" for v in read if read[v].values is not None]
     frame = _in_order(_frame(read, names, study.places), tested, notes)
-    groups, blocks, covariates = (
-        [names[v] for v in dict.fromkeys(asked.chosen[role]) if uses[v] == role] for role in DESIGN
+    groups, blocks, covariates, time = (
+        [names[v] for v in dict.fromkeys(asked.chosen[role]) if role == "time" or uses[v] == role]
+        for role in DESIGN
     )
     account = [(names[v], reading.kind, uses[v]) for v, reading in read.items()]
     columns = pd.DataFrame(account, columns=["column", "read as", "used as"])
     unused = [variable for variable in read if uses[variable] == "annotation"]
     about = {"feature": [v.name for v in study.matrix], **study.features} if study.features else {}
-    return Loaded(
+    loaded = Loaded(
         frame, next(iter(groups), None), blocks, covariates, columns, notes, unused, about
     )
+    return replace(loaded, time=next(iter(time), None), key=joined.key)

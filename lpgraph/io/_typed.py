@@ -5,11 +5,12 @@
 # %% auto #0
 __all__ = ['typed_variables', 'parquet_file', 'statistics_file']
 
-# %% ../../nbs/io/typed.ipynb #f773505f
+# %% ../../nbs/io/typed.ipynb #c1c16c79
 import io
 import re
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -64,7 +65,7 @@ def _check_parquet(data: bytes) -> None:
     lengths = (compute.binary_length(c.dictionary).take(c.indices) for c in coded)
     check_bytes(sum(compute.sum(length).as_py() or 0 for length in lengths))
 
-# %% ../../nbs/io/typed.ipynb #2d8c331e
+# %% ../../nbs/io/typed.ipynb #e5701e61
 @reads("bytes")
 def parquet_file(source: Source) -> Study | None:
     """An Apache Parquet file."""
@@ -79,30 +80,37 @@ def parquet_file(source: Source) -> Study | None:
         frame = table.to_pandas(integer_object_nulls=True)
     except (pyarrow.ArrowException, OSError) as error:
         raise ValueError(f"The Parquet file is damaged: {error}") from error
-    if not isinstance(frame.index, pd.RangeIndex) or frame.index.name:
-        frame = frame.reset_index(allow_duplicates=True)
-    return _typed_study(typed_variables(frame), len(frame))
+    variables = typed_variables(frame)
+    if not isinstance(frame.index, pd.RangeIndex) or frame.index.name:  # it names the rows
+        index = typed_variables(frame[[]].reset_index(allow_duplicates=True))
+        variables = [replace(level, kind="identifier") for level in index] + variables
+    return _typed_study(variables, len(frame))
 
-# %% ../../nbs/io/typed.ipynb #52be2f4b
+# %% ../../nbs/io/typed.ipynb #be82d764
+def _without_missing(column: pd.Series, labels: Mapping[Any, str], missing: Sequence[str]) -> Any:
+    """The codes, less those that the user lists as missing by their number or by their label."""
+    numbers = pd.to_numeric(pd.Series(missing, dtype=object), errors="coerce").dropna()
+    return column.mask(column.isin([*numbers, *(c for c in labels if labels[c] in missing)]))
+
+
 def _labelled(column: pd.Series, labels: Mapping[Any, str], measure: str, notes: list[str]) -> Any:
     values = sorted(set(column.dropna()) - {""})
     known = [value for value in values if value in labels]
     numeric = column.dtype.kind in "iuf"
     coded = numeric and measure == "nominal" and all(value % 1 == 0 for value in values)
-    if not known and not coded:
+    if not known:
         return column
     if len(known) < len(values) and numeric and not coded:
         notes.append(
             f"Column {column.name!r} was read as numbers, though {known[0]:g} has the label "
-            f"{labels[known[0]]!r}. If that marks a gap, list the number with missing=."
+            f"{labels[known[0]]!r}. If that marks a missing value, list the number with missing=."
         )
         return column
     names = [labels.get(value, int(value) if numeric else value) for value in values]
-    if known:  # two codes may share a label, and must stay apart
-        names = [
-            f"{n} ({v})" if names.count(n) > 1 else str(n)
-            for n, v in zip(names, values, strict=True)
-        ]
+    # Two codes may share a label, and must stay apart.
+    names = [
+        f"{n} ({v})" if names.count(n) > 1 else str(n) for n, v in zip(names, values, strict=True)
+    ]
     codes = pd.Index(values).get_indexer(column)
     return pd.Categorical.from_codes(codes, names, ordered=measure in ("ordinal", "scale"))
 
@@ -124,7 +132,7 @@ def _read_within_limits(read: Any, path: Path, encoding: str | None) -> tuple[pd
     check_file_cells(rows * width)
     return read(str(path), encoding=encoding)
 
-# %% ../../nbs/io/typed.ipynb #54972895
+# %% ../../nbs/io/typed.ipynb #14116225
 @reads("bytes")
 def statistics_file(source: Source) -> Study | None:
     """A Stata, SPSS or SAS data set."""
@@ -145,6 +153,8 @@ def statistics_file(source: Source) -> Study | None:
             about.variable_value_labels.get(column, {}),
             about.variable_measure.get(column),
         )
-        if labels or measure == "nominal":
-            frame[column] = _labelled(frame[column].infer_objects(), labels, measure, source.notes)
+        if labels:
+            values = _without_missing(frame[column].infer_objects(), labels, source.options.missing)
+            numeric = column.casefold() in map(str.casefold, source.options.numeric)
+            frame[column] = values if numeric else _labelled(values, labels, measure, source.notes)
     return _typed_study(typed_variables(frame), len(frame))

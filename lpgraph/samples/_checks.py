@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['CHECKS', 'Evidence']
 
-# %% ../../nbs/samples/checks.ipynb #c9cac392
+# %% ../../nbs/samples/checks.ipynb #eace67f0
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -13,6 +13,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy.special import fdtrc, ndtr
 
 from ..core._distances import Distances
@@ -24,7 +25,7 @@ from ..design._covariates import cells_and_terms
 from ..design._designs import Design, crossed, numbered
 from ..design._model import TINY, LinearModel
 from ..design._time import STRETCH
-from ._identifiers import on_a_grid, role_of
+from ._identifiers import chance_of_subjects, on_a_grid, role_of
 from ._likeness import Likeness, intraclass_likeness, serial_likeness, sort_key
 from ._samples import Sample
 
@@ -32,7 +33,7 @@ from ._samples import Sample
 _CHANCE = 0.005  # of a false flag from one check, so that all six stay well under 5%
 _TOO_OFTEN = 1.5 * ALPHA  # Bradley's limit: a test that rejects more true nulls is not robust
 
-# %% ../../nbs/samples/checks.ipynb #19dcd654
+# %% ../../nbs/samples/checks.ipynb #fff846da
 _MOST_ROWS, _RUNS = 4000, 16
 _MOST_CELLS, _FEWEST_COLUMNS = 2**15, 24
 
@@ -46,7 +47,7 @@ def _in_runs(n: int) -> Ints:
 
 
 def _spread_out(n: int) -> Ints:
-    """All n rows, or some from all over the table. The golden ratio falls in step with no period."""
+    """All n rows, or some from all over. Steps of the golden ratio fall in with no period."""
     if n <= _MOST_ROWS:
         return np.arange(n)
     return np.unique((np.arange(_MOST_ROWS) * (math.sqrt(5) - 1) / 2 % 1 * n).astype(np.intp))
@@ -174,12 +175,12 @@ def _roles(sample: Sample, plan: Design) -> dict[Any, str]:
         roles |= {j: role for j, role in of_units.items() if role != "repeated"}
     return {sample.names[j]: roles[j] for j in sorted(roles) if sample.names is not None}
 
-# %% ../../nbs/samples/checks.ipynb #5981d265
+# %% ../../nbs/samples/checks.ipynb #9fe8e83f
 _PATTERNS = {
     "subject": "looks like a subject: each value has several rows, all in one group",
     "repeated": "looks like a subject or a visit: its values recur about equally often",
     "counter": "looks like a counter: its values are closely spaced or only rise, and never tie",
-    "identifier": "looks like an identifier: its text seldom repeats",
+    "identifier": "looks like an identifier: its values seldom or never repeat",
     "date": "holds dates",
 }
 _MOST_NAMED = 3  # columns that get a sentence each; the rest are listed
@@ -188,7 +189,10 @@ _MOST_NAMED = 3  # columns that get a sentence each; the rest are listed
 def _remedy(sample: Sample, name: Any, role: str) -> str:
     drop = f"leave it out, with drop(columns={name!r})"
     if role == "subject":
-        return f"If so, its rows are not independent either: pass {_blocks_call(sample, name)}."
+        return (
+            "If so, its rows are not independent, and the p-value is too small: pass "
+            f"{_blocks_call(sample, name)}."
+        )
     if role == "repeated":
         return f"If it names subjects, pass {_blocks_call(sample, name)}."
     if role == "identifier" or sample.design_of_blocks.unit == STRETCH:
@@ -196,10 +200,23 @@ def _remedy(sample: Sample, name: Any, role: str) -> str:
     return f"If it gives the rows' order in time, pass time={name!r}. Otherwise {drop}."
 
 
+def _in_the_index(sample: Sample, plan: Design) -> str:
+    """A named level of the index is not tested, but it can show that subjects have several rows."""
+    rows = np.sort(plan.first_rows)[_in_runs(len(plan.labels))]
+    for name in [] if plan.unit == STRETCH else filter(None, sample.rows.names):
+        if name == sample.group_name or name in sample.block_names:
+            continue
+        values = sample.rows[rows].get_level_values(sample.rows.names.index(name))
+        levels = pd.factorize(values, use_na_sentinel=False)[0]
+        if chance_of_subjects(levels, sample.codes[rows]) < _CHANCE:
+            return f"The index {name!r} {_PATTERNS['subject']}. {_remedy(sample, name, 'subject')}"
+    return ""
+
+
 def _identifiers(evidence: Evidence) -> str:
     sample = evidence.sample
     if not sample.tabular or not (roles := _roles(sample, evidence.plan)):
-        return ""
+        return _in_the_index(sample, evidence.plan)
     names = sorted(roles, key=lambda name: list(_PATTERNS).index(roles[name]))
     names = [name.item() if isinstance(name, np.generic) else name for name in names]
     said = [

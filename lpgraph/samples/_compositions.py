@@ -16,7 +16,7 @@ from ..core._options import Stream, as_seed, check_count, stream
 from ..core._tables import Floats, as_frame, is_anndata, listing
 from ._samples import Sample
 
-# %% ../../nbs/samples/compositions.ipynb #f1c0eb1e
+# %% ../../nbs/samples/compositions.ipynb #a247e718
 _MOST_READS = 10**9 - 1  # in a row; the limit of NumPy's sampler
 
 
@@ -25,7 +25,7 @@ def _counts(frame: pd.DataFrame) -> Any:
     if (wrong := ~(np.isfinite(values) & (values >= 0) & (values == np.rint(values)))).any():
         raise ValueError(
             f"Only counts can be rarefied, and column {listing(frame.columns[wrong.any(axis=0)])} "
-            "has other values. If it is a label or a covariate, list it with exclude=."
+            "has other values. If it is a label, pass rarefy(X, exclude=...)."
         )
     if values.sum(axis=1).max(initial=0) > _MOST_READS:
         raise ValueError(f"A row has over {_MOST_READS:,} reads, which is the limit.")
@@ -41,7 +41,7 @@ def _checked_depth(depth: Any, totals: Any, rows: pd.Index) -> int:
         )
     return depth
 
-# %% ../../nbs/samples/compositions.ipynb #0b378fb4
+# %% ../../nbs/samples/compositions.ipynb #4b3b75c0
 def rarefy(X: Any, depth: int | None = None, *, exclude: Any = (), rng: Any = None) -> Any:
     """Draw the same number of reads from every row of a table of counts, without replacement.
 
@@ -88,20 +88,19 @@ def rarefy(X: Any, depth: int | None = None, *, exclude: Any = (), rng: Any = No
         X = X.copy()
         X.X = sparse.csr_matrix(counts) if sparse.issparse(X.X) else counts
         return X
-    if sparse.issparse(X) or isinstance(X, np.ndarray | list | tuple):
-        if counted.all():
-            return sparse.csr_array(counts) if sparse.issparse(X) else counts
+    if counted.all() and (sparse.issparse(X) or isinstance(X, np.ndarray | list | tuple)):
+        return sparse.csr_array(counts) if sparse.issparse(X) else counts
     table = pd.concat([pd.DataFrame(counts, frame.index), frame.loc[:, ~counted]], axis=1)
     places = np.argsort(np.r_[np.flatnonzero(counted), np.flatnonzero(~counted)])
     return table.iloc[:, places].set_axis(frame.columns, axis=1)
 
-# %% ../../nbs/samples/compositions.ipynb #a7318bf8
+# %% ../../nbs/samples/compositions.ipynb #ea265864
 _TRIMMED = 0.25  # from each end, so up to a quarter of the parts may bloom
 _FEWEST_REFERENCES = 4  # with fewer, nothing would be trimmed
 
 
 def size_factors(X: Floats) -> Floats:
-    """For each row of n × d amounts, how much it has of the typical part, relative to other rows."""
+    """For each row of n × d amounts, its amount of the typical part, relative to other rows."""
     common = X[:, (X > 0).mean(axis=0) > 0.5]
     if common.shape[1] < _FEWEST_REFERENCES:
         common = X.sum(axis=1, keepdims=True)

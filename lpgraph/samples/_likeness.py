@@ -19,7 +19,7 @@ from ..design._autocorrelation import Autocorrelation
 from ..design._designs import crossed, numbered
 from ..design._model import TINY, LinearModel, totals_by
 
-# %% ../../nbs/samples/likeness.ipynb #3507ed18
+# %% ../../nbs/samples/likeness.ipynb #b38c9109
 @dataclass(frozen=True)
 class Likeness:
     """Evidence that some rows resemble each other, and its size."""
@@ -27,7 +27,7 @@ class Likeness:
     pvalue: float = 1.0
     correlation: float = 0.0
     design_effect: float = 1.0
-    dimension: float = 1.0  # ν
+    dimension: float = 1.0  # the number of independent columns
     column: int | None = None  # if the evidence lies in one
 
     @property
@@ -36,9 +36,9 @@ class Likeness:
         critical = chdtri(self.dimension, ALPHA)
         return float(chdtrc(self.dimension, critical / max(self.design_effect, 1)))
 
-# %% ../../nbs/samples/likeness.ipynb #4567d468
+# %% ../../nbs/samples/likeness.ipynb #b49f0bc1
 def _inner_products(E: Floats) -> tuple[Moments, float]:
-    """The moments of the inner products of n × d centred rows, and ν."""
+    """The moments of the inner products of n × d centred rows, and their dimension."""
     lengths, n = (E**2).sum(axis=1), len(E)
     gram = E.T @ E if E.shape[1] < n else E @ E.T
     moments = Moments.of(-lengths, float((gram**2).sum() - lengths @ lengths))

@@ -123,6 +123,26 @@ def _place(name: Any, columns: pd.Index, role: str, owner: str) -> int:
         raise ValueError(f"{role} names the column {name!r}, which {owner} has more than once.")
     return int(places[0])
 
+# %% ../../nbs/samples/rows.ipynb #b177f318
+def _named_columns(
+    wanted: list[Any], table: Any, rows: pd.Index, role: str, owner: str
+) -> tuple[pd.DataFrame, list[int]]:
+    """The columns or index levels with these names, and the positions of the columns."""
+    names = table.columns if isinstance(table, pd.DataFrame) else pd.Index([])
+    parts, places = [], []
+    for name in wanted:
+        if name in rows.names and name not in names:
+            parts.append(rows.get_level_values(name).to_frame(index=False))
+        elif names.empty:
+            raise ValueError(
+                f"{role} names the column {name!r}, but X has no columns of labels. Pass the "
+                "values themselves, such as a column of an AnnData's obs."
+            )
+        else:
+            places.append(_place(name, names, role, owner))
+            parts.append(table.iloc[:, places[-1:]].reset_index(drop=True))
+    return pd.concat(parts, axis=1), places
+
 # %% ../../nbs/samples/rows.ipynb #27fc7369
 def _pieces(given: Any, n: int) -> dict[Any, Any]:
     """The separate columns in a list or dict of columns, by name. Otherwise nothing."""
@@ -203,7 +223,7 @@ def row_names(X: Any) -> pd.Index | None:
     named = isinstance(X, pd.Series | pd.DataFrame) or is_distance_matrix(X) or arrow
     return as_frame(X).index if named else None
 
-# %% ../../nbs/samples/rows.ipynb #c6ed7b1b
+# %% ../../nbs/samples/rows.ipynb #9c9e0ba5
 def gather(X: Any, **roles: Any) -> Inputs:
     """Match each role's labels to the rows of X. A role other than `groups` may be None."""
     data, rows, columns = _opened(X)
@@ -221,13 +241,7 @@ def gather(X: Any, **roles: Any) -> Inputs:
         if role != "groups" and (given is None or empty):
             continue
         if wanted := _names_in(given, names, len(rows)):
-            if names.empty:
-                raise ValueError(
-                    f"{role} names the column {wanted[0]!r}, but X has no columns of labels. Pass "
-                    "the values themselves, such as a column of the AnnData's obs."
-                )
-            places = [_place(name, names, role, owner) for name in wanted]
-            labels[role] = beside.iloc[:, places].reset_index(drop=True)
+            labels[role], places = _named_columns(wanted, beside, rows, role, owner)
             used.update(places if beside is data else ())
         else:
             labels[role], said = _own_values(given, rows, named, role, len(columns))

@@ -171,7 +171,7 @@ PAIRS_NOTE = (
     "differences in spread."
 )
 
-# %% ../../nbs/samples/samples.ipynb #859d6044
+# %% ../../nbs/samples/samples.ipynb #d1f27f7b
 def _groups(labels: pd.DataFrame) -> tuple[Ints, pd.Index, Ints]:
     factors = [factorize(column) for _, column in labels.items()]
     if len(factors) == 1:
@@ -185,7 +185,7 @@ def _groups(labels: pd.DataFrame) -> tuple[Ints, pd.Index, Ints]:
 def check_groups(sizes: Ints, levels: pd.Index, smallest: int = 2, advice: str = "") -> None:
     """Refuse groups that no test can compare. `advice` names a likely cause."""
     if len(levels) < 2:
-        found = f"only {listing(levels)}" if len(levels) else "none"
+        found = f"only the one labelled {listing(levels)}" if len(levels) else "none"
         raise ValueError(f"A test needs at least two groups, and found {found}.{advice}")
     if (sizes == 1).all():
         raise ValueError(f"Every label is different, so there are no groups.{advice}")
