@@ -37,6 +37,7 @@ website:
           - howto/reading.ipynb
           - howto/files.ipynb
           - howto/repeated.ipynb
+          - howto/periods.ipynb
           - howto/throat.ipynb
           - howto/dune.ipynb
           - howto/pbc.ipynb
@@ -56,6 +57,7 @@ website:
           - measurements/power.ipynb
           - measurements/explanation.ipynb
           - measurements/designs.ipynb
+          - measurements/checks.ipynb
           - benchmarks.ipynb
           - measurements/rivals.ipynb
           - measurements/covariates.ipynb

@@ -295,12 +295,13 @@ def _show(result: Any, loaded: Loaded | None, arguments: argparse.Namespace) -> 
         if account:
             print("\nThe file's columns", *account, sep="\n")
 
-# %% ../nbs/cli.ipynb #2a9bdbfa
+# %% ../nbs/cli.ipynb #90d0b394
 def _demo(arguments: argparse.Namespace, options: dict[str, Any]) -> None:
     wine, (name, test) = datasets.load("wine"), named_test(arguments.test)
     options = options | {"rng": arguments.seed or 0}
     if not arguments.json:
-        print(wine, end="\n\n")
+        print(wine)
+        print("Wines that are listed together are alike, which a check will notice.", end="\n\n")
     _show(test(wine.X, wine.groups, **options), None, arguments)
     if name == "compare" and not arguments.json and not arguments.metric:
         print("\n" + repr(TESTS["glp"](wine.X, wine.groups, **options)))

@@ -185,8 +185,9 @@ def test_one_damaged_byte_does_not_change_the_encoding():
 
 
 def test_date_numbers_are_doubted():
-    content = text([["visit", "g"], *([45_300 + i // 2, "ab"[i % 2]] for i in range(12))])
-    assert "numbers for dates" in read(content).attrs["reading"]
+    content = text([["visit", "g"], *([45_300 + i // 3, "ab"[i % 2]] for i in range(12))])
+    result = lp.energy_test(read(content), "g", n_resamples=9)
+    assert "'visit' looks like dates" in result.checks.loc["identifiers", "message"]
 
 
 def test_overrides():

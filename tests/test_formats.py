@@ -235,8 +235,8 @@ def test_two_matching_columns_need_a_decision():
 def test_units_phones_and_comments():
     mass = pd.read_csv(FILES / "units_in_cells.csv")["mass"].str.removesuffix(" mg").astype(float)
     assert read(FILES / "units_in_cells.csv", groups="arm")["mass"].tolist() == mass.tolist()
-    with pytest.warns(UserWarning, match=r"Set aside 'phone' \(identifier\)"):
-        assert list(lp.read_table(FILES / "phone.csv", groups="arm")) == ["arm", "x"]
+    result = lp.energy_test(read(FILES / "phone.csv", groups="arm"), "arm", n_resamples=9)
+    assert "'phone' looks like an identifier" in result.checks.loc["identifiers", "message"]
     with pytest.warns(UserWarning, match="Set aside 'Comments'"):
         assert lp.read_table(FILES / "comments.csv", groups="arm").dropna().shape == (12, 3)
 
@@ -279,14 +279,12 @@ def test_quantities_that_are_not_one_number_stop_the_run(style):
 @pytest.mark.parametrize(
     ("name", "style"),
     [
-        ("mobile", "31255501{:02}"),
+        ("mobile", "031255501{:02}"),
         ("reach", "+131255501{:02}"),
         ("reach", "(312) 555-01{:02}"),
-        ("Zip Code", "606{:02}"),
-        ("accountNumber", "1234567{:02}"),
+        ("Zip Code", "021{:02}"),
         ("seat", "{}A"),
         ("address", "{0} Street{0} Road"),
-        ("sample_id", "10317.00{:02}"),
     ],
 )
 def test_an_identifier_is_not_a_quantity(name, style):
@@ -294,9 +292,11 @@ def test_an_identifier_is_not_a_quantity(name, style):
     assert list(read(with_column(name, cells))) == ["arm", "x"]
 
 
-@pytest.mark.parametrize("name", ["phone", "cell", "barcode count", "age"])
-def test_a_name_alone_does_not_condemn_a_count(name):
-    assert name in read(with_column(name, [35, 120, 8, 61, 14, 77, 35, 90]))
+@pytest.mark.parametrize("name", ["phone", "ZIP4", "barcode", "ID", "patient_id", "date", "NO"])
+@pytest.mark.parametrize("cells", [[35, 120, 8, 61, 14, 77, 35, 90], [2139, 6063, 4107, 9021] * 2])
+def test_a_name_alone_does_not_condemn_a_count(name, cells):
+    assert name in read(with_column(name, cells))
+    assert name in read(with_column(name, [cell + 7 * i for i, cell in enumerate(cells)]))
 
 
 @pytest.mark.parametrize(

@@ -95,9 +95,9 @@ def _memory(X: Floats, model: LinearModel, codes: Ints, steps: Ints) -> Autocorr
         found += [Autocorrelation.of(by_step @ (contrast * s)) for s in (levels, spreads)]
     return max(found, key=lambda memory: memory.time)
 
-# %% ../../nbs/design/time.ipynb #f0b3c6dc
+# %% ../../nbs/design/time.ipynb #382fc2e6
 FEWEST_STRETCHES = 4  # in a group; four against four is the least that can give p ≤ 0.05
-_LEAK = 0.1  # standard deviations, which raise a level of 5% by one point
+_LEAK = 0.15  # standard deviations, which raise a level of 5% by under two points
 
 
 def _length(memory: Autocorrelation, steps_in_group: float) -> float:
@@ -106,9 +106,9 @@ def _length(memory: Autocorrelation, steps_in_group: float) -> float:
 
 
 def _gap(memory: Autocorrelation, length: float, d: int) -> int:
-    """The steps to leave out between two stretches: at most half of one."""
+    """The steps to leave out between two stretches: at most a quarter of one."""
     allowed = _LEAK * length * memory.time / math.sqrt(2 * d)
-    most = int(length // 2)
+    most = int(length // 4)
     return next((gap for gap in range(most) if memory.across(gap) <= allowed), most)
 
 # %% ../../nbs/design/time.ipynb #cc4a8666

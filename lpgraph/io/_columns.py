@@ -141,9 +141,11 @@ def as_numbers(column: Column, setting: Setting) -> Reading:
         column = as_duration(column, forced=True) or without_unit(column, forced=True) or column
     return _number_reading(column, setting)
 
-# %% ../../nbs/io/columns.ipynb #ec339d9e
+# %% ../../nbs/io/columns.ipynb #537b9429
 def _is_remarks(column: Column) -> bool:
     empty = sum(cell in column.absent for cell in column.cells) if column.absent else 0
+    if empty and len(set(column.present)) == 1 and not column.readings:  # such as "ok"
+        return True
     return empty > len(column.cells) / 2 and not _mostly_numbers(column)
 
 # %% ../../nbs/io/columns.ipynb #d108eba6

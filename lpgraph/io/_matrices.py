@@ -67,8 +67,9 @@ def labelled_columns(names: Sequence[str], source: Source) -> list[int]:
     )
     return max(found, key=len, default=[])
 
-# %% ../../nbs/io/matrices.ipynb #782107f2
+# %% ../../nbs/io/matrices.ipynb #bb28376d
 _FEWEST_ROWS = 5  # for a correlation to say anything
+_MARGIN = 0.25  # of the samples' range; one more sample mostly lies this close to it
 _ALONG = 0.7  # the rank correlation of two samples is seldom lower, or that of a length higher
 _SUMMARY_SCATTER = 0.25  # of the least that a sample leaves unexplained
 
@@ -83,8 +84,9 @@ def _like_samples(sheet: Sheet, samples: list[int], others: list[int]) -> list[i
     """Those of the `others` whose values are like the samples'."""
     known, values = _values(sheet, samples[:TOP]), _values(sheet, others)
     low, high, mean = known.min(axis=1), known.max(axis=1), known.mean(axis=1)
-    among = values.ge(2 * low - high, axis=0) & values.le(2 * high - low, axis=0)
-    like = among.sum() > values.count() / 2
+    margin = _MARGIN * (high - low)
+    among = values.ge(low - margin, axis=0) & values.le(high + margin, axis=0)
+    like = among.sum() >= values.count() / 2
     if mean.count() >= _FEWEST_ROWS:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # a constant column has no correlation
@@ -135,17 +137,16 @@ def _sample_columns(sheet: Sheet, source: Source, described: int) -> list[int]:
     kept = [j for j, name in enumerate(sheet.names) if j and name in source.options.keep]
     return sorted({*found, *kept})
 
-# %% ../../nbs/io/matrices.ipynb #3da32bde
+# %% ../../nbs/io/matrices.ipynb #2811bc85
 def _holds_codes(variable: Variable) -> bool:
     counts = Counter(map(tidy, variable.cells))
     if len(counts) < 2 or not all(cell.isdecimal() for cell in counts):
         return False
-    if min(counts.values()) > 1:
-        return max(counts.values()) <= 2 * min(counts.values())
-    numbers = sorted(map(int, counts))
-    return (
-        len(counts) == len(variable.cells) == numbers[-1] - numbers[0] + 1 > 3
-    )  # few do by chance
+    numbers, least = sorted(map(int, counts)), min(counts.values())
+    count_up = numbers[-1] - numbers[0] + 1 == len(numbers) and (
+        numbers[0] <= 1 or len(numbers) > 3
+    )
+    return max(counts.values()) <= 2 * least and (least > 1 or count_up)
 
 
 def _is_text(variable: Variable, codes: MissingCodes) -> bool:

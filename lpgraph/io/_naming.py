@@ -35,8 +35,9 @@ def named(name: str, pools: Sequence[list[Variable]]) -> list[Variable]:
     found = ([v for v in pool if test(v)] for test in tests for pool in pools)
     return next(filter(None, found), [])
 
-# %% ../../nbs/io/naming.ipynb #27b43ff0
+# %% ../../nbs/io/naming.ipynb #7b1cfa1f
 def not_one(name: str, role: str, count: int, study: Study, labels: list[Variable]) -> ValueError:
+    """The error for a name that stands for `count` variables, and not for one."""
     known = labels + (study.samples if study.measured and role in DESIGN else study.variables)
     what = "annotations" if study.measured and role in DESIGN else "columns"
     ways = ""

@@ -32,7 +32,7 @@ def holds_dates(cells: Sequence[str]) -> bool:
     dates = set(filter(spells_date, set(cells)))
     return sum(cell in dates for cell in cells) > len(cells) / 2
 
-# %% ../../nbs/io/roles.ipynb #26866140
+# %% ../../nbs/io/roles.ipynb #e8a4793f
 _FEW = 6  # measurements that are fewer often fill a range by chance
 _UNLIKELY = 0.01  # for a measurement, whose name also suggests an identifier
 
@@ -46,9 +46,11 @@ def not_measured(name: str, values: Floats, cells: Sequence[str] = ()) -> str | 
         return "date"
     if cells and all(re.fullmatch(r"(\+[1-9]|0)[\d ]{9,}", cell) for cell in cells):
         return "identifier"
-    if len(np.unique(values)) < len(values):
-        return None
-    fills_range, rises = np.ptp(values) == len(values) - 1, (np.diff(values) > 0).all()
+    counts = np.unique(values, return_counts=True)[1]
+    fills_range, rises = np.ptp(values) == len(counts) - 1, (np.diff(values) > 0).all()
+    if len(counts) < len(values):  # subjects are numbered from 1, and have about as many rows each
+        numbered = fills_range and values.min() in (0, 1) and counts.max() <= 3 * counts.min()
+        return "identifier" if numbered and is_id_name(name) else None
     if is_id_name(name):
         crowded = chance_of_no_ties(values, np.zeros(len(values), np.intp)) < _UNLIKELY
         if fills_range or crowded or (rises and len(values) >= _FEW):

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['CHECKS', 'Evidence']
 
-# %% ../../nbs/samples/checks.ipynb #eace67f0
+# %% ../../nbs/samples/checks.ipynb #a24add33
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -25,7 +25,7 @@ from ..design._covariates import cells_and_terms
 from ..design._designs import Design, crossed, numbered
 from ..design._model import TINY, LinearModel
 from ..design._time import STRETCH
-from ._identifiers import chance_of_subjects, on_a_grid, role_of
+from ._identifiers import LONG, chance_of_subjects, on_a_grid, role_of
 from ._likeness import Likeness, intraclass_likeness, serial_likeness, sort_key
 from ._samples import Sample
 
@@ -128,7 +128,7 @@ def _neighbours(evidence: Evidence) -> str:
         "as blocks=."
     )
 
-# %% ../../nbs/samples/checks.ipynb #a06a539a
+# %% ../../nbs/samples/checks.ipynb #50b96e68
 _EDGE = 50  # columns at each side
 
 
@@ -159,15 +159,18 @@ def _roles_in(sample: Sample, rows: Ints) -> dict[int, str]:
         if (role := role_of(values, codes, names, _CHANCE / len(candidates)))
     }
     counters = [j for j, role in roles.items() if role == "counter"]
+    long = [j for j, role in roles.items() if role == "identifier" and candidates[j][1] is None]
     are_ranks = len(counters) > max(2, min(sample.origin[-1] + 1, 2 * _EDGE) / 2)
-    return {j: role for j, role in roles.items() if not (are_ranks and j in counters)}
+    are_amounts = len(long) > 0 and (np.abs(sample.X[rows[0]]) > LONG / 100).sum() > 2
+    measured = (counters if are_ranks else []) + (long if are_amounts else [])
+    return {j: role for j, role in roles.items() if j not in measured}
 
 
 def _roles(sample: Sample, plan: Design) -> dict[Any, str]:
     """The same by name, without the repeats that the user's blocks account for."""
     roles = _roles_in(sample, _in_runs(sample.n))
     expected = {"subject"} if plan.clustered else set()
-    if not plan.free or "subject" in roles.values():  # then they are visits
+    if not plan.free:
         expected.add("repeated")
     roles = {j: role for j, role in roles.items() if role not in expected}
     if plan.clustered and plan.unit != STRETCH:  # cages lie around mice as mice lie around rows
@@ -175,13 +178,13 @@ def _roles(sample: Sample, plan: Design) -> dict[Any, str]:
         roles |= {j: role for j, role in of_units.items() if role != "repeated"}
     return {sample.names[j]: roles[j] for j in sorted(roles) if sample.names is not None}
 
-# %% ../../nbs/samples/checks.ipynb #9fe8e83f
+# %% ../../nbs/samples/checks.ipynb #3d9c9022
 _PATTERNS = {
     "subject": "looks like a subject: each value has several rows, all in one group",
     "repeated": "looks like a subject or a visit: its values recur about equally often",
     "counter": "looks like a counter: its values are closely spaced or only rise, and never tie",
     "identifier": "looks like an identifier: its values seldom or never repeat",
-    "date": "holds dates",
+    "date": "looks like dates",
 }
 _MOST_NAMED = 3  # columns that get a sentence each; the rest are listed
 
@@ -215,8 +218,12 @@ def _in_the_index(sample: Sample, plan: Design) -> str:
 
 def _identifiers(evidence: Evidence) -> str:
     sample = evidence.sample
-    if not sample.tabular or not (roles := _roles(sample, evidence.plan)):
-        return _in_the_index(sample, evidence.plan)
+    roles = _roles(sample, evidence.plan) if sample.tabular else {}
+    in_index = "" if "subject" in roles.values() else _in_the_index(sample, evidence.plan)
+    if in_index or "subject" in roles.values():  # then what recurs is the subjects' visits
+        roles = {name: role for name, role in roles.items() if role != "repeated"}
+    if not roles:
+        return in_index
     names = sorted(roles, key=lambda name: list(_PATTERNS).index(roles[name]))
     names = [name.item() if isinstance(name, np.generic) else name for name in names]
     said = [
@@ -226,7 +233,7 @@ def _identifiers(evidence: Evidence) -> str:
     if others := names[_MOST_NAMED:]:
         said.append(f"Look at {listing(others)} too.")
     harm = "Such a column is tested as a feature, and can make the p-value small by itself."
-    return " ".join([*said, harm])
+    return " ".join([in_index, *said, harm]).strip()
 
 # %% ../../nbs/samples/checks.ipynb #909ed585
 _MOST_GROUPS = 20  # the largest; each takes a term in the model

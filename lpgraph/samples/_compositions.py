@@ -41,7 +41,7 @@ def _checked_depth(depth: Any, totals: Any, rows: pd.Index) -> int:
         )
     return depth
 
-# %% ../../nbs/samples/compositions.ipynb #4b3b75c0
+# %% ../../nbs/samples/compositions.ipynb #552e4a85
 def rarefy(X: Any, depth: int | None = None, *, exclude: Any = (), rng: Any = None) -> Any:
     """Draw the same number of reads from every row of a table of counts, without replacement.
 
@@ -55,6 +55,7 @@ def rarefy(X: Any, depth: int | None = None, *, exclude: Any = (), rng: Any = No
     exclude : column name, or several
         Columns of numbers that are not counts, such as numbered groups or an age.
     rng : int or Generator, optional
+        The same seed gives the same draw.
 
     Returns
     -------

@@ -99,7 +99,7 @@ def _shared_by_groups(E: Floats, codes: Ints) -> Floats:
     total = (E[changes] * E[changes + 1]).sum(axis=0)
     return total / max(len(changes), if_random / 2, 1)
 
-# %% ../../nbs/samples/likeness.ipynb #5a6ed02f
+# %% ../../nbs/samples/likeness.ipynb #960fdeba
 _FEWEST_EDGES = 8  # with fewer, no z-score of theirs could be remarkable
 
 
@@ -124,12 +124,13 @@ def serial_likeness(
     similarity, dimension = _inner_products(E)
     degrees = np.bincount(np.concatenate(_path(pieces)), minlength=len(E)) * 1.0
     path = Moments.of(degrees, degrees.sum())
+    within, shared = products.mean(axis=0), np.maximum(_shared_by_groups(E, codes), 0)
+    products = products - shared
     of_edges = products.sum(axis=1)
     # Mantel's sum counts each edge twice.
     variance = max(mantel_moments(path, similarity)[1] / 4, of_edges @ of_edges)
     of_columns = np.maximum(len(products) * variances**2, (products**2).sum(axis=0))
     singly = products.sum(axis=0) / np.sqrt(of_columns + TINY)
-    within, shared = products.mean(axis=0), np.maximum(_shared_by_groups(E, codes), 0)
     in_order = E[np.argsort(pieces, kind="stable")]
 
     def sized(pvalue: float, dimension: float, column: int | None) -> Likeness:
