@@ -5,18 +5,19 @@
 # %% auto #0
 __all__ = ['TIE', 'Rows', 'strips', 'Distances', 'rough_squared_distances', 'check_rows']
 
-# %% ../../nbs/core/distances.ipynb #1a4ff827
+# %% ../../nbs/core/distances.ipynb #7e2ff88e
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy.spatial.distance import cdist
 
 from ._tables import Floats, Ints
 
-# %% ../../nbs/core/distances.ipynb #9f814330
+# %% ../../nbs/core/distances.ipynb #2c72a06c
 TIE = 1e-9  # distances within this ratio of each other are tied
 Rows = slice | Ints
 
@@ -25,6 +26,16 @@ def strips(n: int, cells: int = 2**21) -> Iterator[slice]:
     """Runs of rows whose distances to all n rows fill about `cells` numbers."""
     height = max(32, min(256, cells // n))
     return (slice(start, min(start + height, n)) for start in range(0, n, height))
+
+
+def _row_hashes(X: Floats) -> Any:
+    """64 bits for each row. Among a million different rows, two agree once in 10⁷ tables."""
+    weights = pd.util.hash_array(np.arange(1, X.shape[1] + 1)) | np.uint64(1)
+    hashes = []
+    for part in np.array_split(X, 1 + X.size // 2**17):  # so that the work stays in the cache
+        bits = np.ascontiguousarray(part + 0.0, float).view(np.uint64)  # adding turns −0.0 into 0.0
+        hashes.append((pd.util.hash_array(bits.ravel()).reshape(part.shape) * weights).sum(axis=1))
+    return np.concatenate(hashes)
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,10 +113,8 @@ class Distances:
                 if other != row and np.abs(self.values[row] - self.values[other]).max() <= slack:
                     twin[row] = twin[other]
         elif all(len(np.unique(column)) < len(self) for column in self.values.T[:8]):
-            packed: Any = np.ascontiguousarray(self.values + 0.0)  # adding turns −0.0 into 0.0
-            packed = packed.view(f"V{packed.itemsize * packed.shape[1]}").ravel()
-            _, first, inverse = np.unique(packed, return_index=True, return_inverse=True)
-            twin = first[inverse]
+            sets = pd.factorize(_row_hashes(self.values))[0]  # numbered as they first appear
+            return np.flatnonzero(np.diff(np.maximum.accumulate(sets), prepend=-1)), sets
         return np.unique(twin, return_inverse=True)
 
 # %% ../../nbs/core/distances.ipynb #ef9a5c01

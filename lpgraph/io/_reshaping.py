@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['pivoted', 'long_note', 'stacked']
 
-# %% ../../nbs/io/reshaping.ipynb #36981eb6
+# %% ../../nbs/io/reshaping.ipynb #3ba354f6
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -13,12 +13,13 @@ from itertools import combinations
 
 from ..core._tables import listing
 from ._cells import TOP, check_file_cells, tidy
+from ._columns import mostly_numbers
 from ._naming import named, not_one
 from ._numbers import Column
 from ._roles import is_id_name, not_measured
 from ._study import FileOptions, Study, Variable, text_of
 
-# %% ../../nbs/io/reshaping.ipynb #ad177306
+# %% ../../nbs/io/reshaping.ipynb #a33c38e1
 def _one(name: str, option: str, study: Study) -> Variable:
     if len(found := named(name, [study.variables])) != 1:
         raise not_one(name, option, len(found), study, [])
@@ -35,10 +36,11 @@ def _cells(variable: Variable) -> list[str]:
 
 
 def _measures(variable: Variable) -> bool:
-    """Whether the top of a variable holds numbers, and not those of a counter."""
+    """Whether the top of a variable holds mostly numbers, and not those of a counter."""
     column = Column("", text_of(variable.take(range(min(TOP, len(variable.cells))))))
-    values = next(iter(column.readings.values()), None)
-    return values is not None and not not_measured(variable.name, values)
+    if values := list(column.readings.values()):
+        return not not_measured(variable.name, values[0])
+    return bool(column.present) and mostly_numbers(column)
 
 # %% ../../nbs/io/reshaping.ipynb #bd6dc9ea
 def _value_column(study: Study, options: FileOptions, taken: list[Variable]) -> Variable:
@@ -65,7 +67,7 @@ def _key(study: Study, options: FileOptions, design: list[Variable]) -> list[Var
 def _constant(cells: list[str], samples: list[int]) -> bool:
     return len(set(zip(samples, cells, strict=True))) == len(set(samples))
 
-# %% ../../nbs/io/reshaping.ipynb #e114f310
+# %% ../../nbs/io/reshaping.ipynb #b47c3d88
 def pivoted(study: Study, options: FileOptions, notes: list[str]) -> Study:
     """A long table with a row for each sample. What varies inside a sample is left out."""
     names = _one(str(options.names_from), "names_from", study)
@@ -103,6 +105,8 @@ def pivoted(study: Study, options: FileOptions, notes: list[str]) -> Study:
     if lost := [v for v in _all(options.keep, rest) if not _constant(_cells(v), samples)]:
         raise ValueError(f"Column {lost[0].name!r} varies inside a sample, so it cannot be kept.")
     notes.append(f"Each {names.name!r} became a feature, of {len(numbers):,} samples.")
+    if absent := len(numbers) * len(table) - len(seen):
+        notes.append(f"Some samples have no row for some features: {absent:,} values are missing.")
     if varying := [v.name for v in rest.variables if v not in about]:
         notes.append(f"Left out what varies inside a sample: {listing(varying, 10)}.")
     rows = list(first.values())
@@ -136,7 +140,7 @@ def long_note(study: Study, options: FileOptions) -> list[str]:
             ]
     return []
 
-# %% ../../nbs/io/reshaping.ipynb #b9e687e7
+# %% ../../nbs/io/reshaping.ipynb #04e7a35a
 def stacked(study: Study, options: FileOptions, notes: list[str]) -> Study:
     """A table with a column for each group, as one column of values and one of groups."""
     asked = _all([options.id, options.time, *options.blocks, *options.covariates], study)
@@ -145,6 +149,14 @@ def stacked(study: Study, options: FileOptions, notes: list[str]) -> Study:
         notes.append(
             f"Column {rest.pop(0).name!r} names the rows. If each row is one subject, pass it with "
             "blocks=."
+        )
+    present = {v: Column("", text_of(v)) for v in rest}
+    if empty := [v for v in rest if not present[v].present]:
+        notes.append(f"The column {listing(v.name for v in empty)} has no values, and is no group.")
+    rest = [v for v in rest if v not in empty]
+    if words := [v.name for v in rest if not (present[v].readings or mostly_numbers(present[v]))]:
+        raise ValueError(
+            f"Column {listing(words)} holds text, so it is no group. Name it with blocks= or drop=."
         )
     if repeated := [name for name, count in Counter(v.name for v in rest).items() if count > 1]:
         notes.append(f"The columns named {listing(repeated)} were taken as one group.")
