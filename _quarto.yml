@@ -109,7 +109,9 @@ website:
               - samples/results.ipynb
               - samples/likeness.ipynb
               - samples/identifiers.ipynb
+              - samples/evidence.ipynb
               - samples/checks.ipynb
+              - samples/codes.ipynb
               - samples/examination.ipynb
               - samples/compositions.ipynb
               - samples/followup.ipynb

@@ -64,6 +64,11 @@ LAYOUTS = {  # the time and the group of each of 600 rows
     "random labels": lambda t, rng: (t, rng.random(600) < 0.3),
     "random spells": lambda t, rng: (t, np.cumsum(rng.random(600) < 0.2) % 2),
     "side by side": lambda t, rng: (t % 300, t >= 300),
+    "side by side, on their own clocks": lambda t, rng: (t % 300 + rng.random(600), t >= 300),
+    "side by side, one at half the rate": lambda t, rng: (
+        np.where(t < 400, t, 2 * t - 800),
+        t >= 400,
+    ),
 }
 
 
@@ -73,6 +78,23 @@ def in_time(kind: str, d: int, layout: str, shift: float, rng: Generator) -> Stu
     X = series(kind, rng, 600, d) + shift * np.outer(groups, np.arange(d) < 4)
     order = rng.permutation(600)
     return {"X": X[order], "groups": groups[order], "time": time[order]}
+
+
+def garch(rng: Generator) -> Study:
+    """Daily returns, whose volatility has a faint memory of about 50 days."""
+    X, variance = rng.normal(size=1100), 1.0
+    for t in range(len(X)):
+        X[t] *= np.sqrt(variance)
+        variance = 0.02 + 0.08 * X[t] ** 2 + 0.9 * variance
+    return {"X": X[500:], "groups": np.arange(600) >= 300, "time": np.arange(600)}
+
+
+def stations(rng: Generator) -> Study:
+    """Six blocks with levels of their own, and the same weather."""
+    station, day = np.divmod(np.arange(1200), 200)
+    X = series("AR(1) 0.5", rng, 200, 4)[day] + series("AR(1) 0.5", rng, 1200, 4)
+    X += 3 * rng.normal(size=(6, 4))[station]
+    return {"X": X, "groups": day >= 100, "time": day, "blocks": station}
 
 
 def _rejects(test: Callable[..., Any], draw: Draw, seed: int) -> tuple[bool, bool, float]:
@@ -102,6 +124,8 @@ def time_level() -> Iterator[Row]:
     for kind, d, layout in settings:
         draw = partial(in_time, kind, d, layout, 0)
         yield _timed(f"compare: {kind}, d = {d}, {layout}", draw, "level", "≤ 0.08")
+    for what, study in [("GARCH(0.08, 0.9), d = 1", garch), ("six stations", stations)]:
+        yield _timed(f"compare: {what}", study, "level", "≤ 0.08")
     others = ["glp_test", "energy_test", "mmd_test", "permanova", "edge_count_test", "rise_test"]
     for name in others:
         for d in (4, 20):
@@ -127,6 +151,8 @@ def time_power() -> Iterator[Row]:
     for d in (4, 20):
         draw = partial(in_time, "AR(1) 0.5", d, "two periods", 1)
         yield _timed(f"AR(1) 0.5, 1 SD in 4 of {d} columns", draw, "power", "≥ 0.8")
+    draw = partial(in_time, "AR(1) 0.5", 4, "weekdays and weekends", 0.3)
+    yield _timed("AR(1) 0.5, 0.3 SD in 4 columns at weekends", draw, "power", "")
     for shift in (0.15, 0.2):
         draw = partial(in_time, "independent", 4, "two periods", shift)
         what = f"independent rows, {shift} SD in 4 columns"
@@ -205,7 +231,7 @@ WRONG: dict[str, Draw] = {
     "two stretches of AR(1) 0.7": partial(two_stretches, "AR(1) 0.7"),
     "paired donors with 20 cells in a sample": paired_donors,
     "ten numbered batches as a covariate": partial(batches, 10),
-    "25 numbered batches as a covariate": partial(batches, 25),
+    "40 numbered batches as a covariate": partial(batches, 40),
     "three times the depth, Aitchison": partial(unequal_depth, "aitchison", False),
     "three times the depth, Bray-Curtis": partial(unequal_depth, "braycurtis", False),
     "the same rarefied, Aitchison": partial(unequal_depth, "aitchison", True),

@@ -28,13 +28,14 @@ blocks : labels, column name, or several of either
     result says what moved.
 covariates : table, column name, or several names
     Numbers or categories. The question becomes whether the groups differ among rows with like
-    covariates. Numbers with few distinct values are read as categories. The result says how each
-    was read, whether the p-value is exact, and how well the groups overlap.
+    covariates. Numbers are read as categories if they take few values, or if the features show them
+    to be codes. The result says how each was read, whether the p-value is exact, and how well the
+    groups overlap.
 time : values or column name
     Numbers, dates or ordered categories, in any row order. Rows that are close in this order may be
-    dependent, so whole stretches of them trade labels. With many columns, a few rows between the
-    stretches are left out. The result says so, and how many stretches each group has. Fewer than
-    four is an error.
+    dependent, so whole stretches of them trade labels. Some rows may be left out, to keep the
+    stretches apart and of like size. The result counts those, and each group's stretches. Fewer
+    than four is an error.
 metric : str or callable
     A name from SciPy or scikit-learn, "gower", "rank-mahalanobis", "aitchison", "kendall",
     "spearman", "precomputed", or a function of two rows or objects (up to 10,000 of them).

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['main']
 
-# %% ../nbs/cli.ipynb #5cdfd25d
+# %% ../nbs/cli.ipynb #33b75f91
 import argparse
 import inspect
 import json
@@ -26,6 +26,7 @@ from .core._options import as_seed
 from .core._tables import listing
 from .core._writing import check_target, spreadsheet_safe, write_atomically
 from .io._files import load_table, read_sets
+from .io._reshaping import LOOKS_LONG
 from .io._study import FileOptions
 from .io._table import DISTANCES, Loaded
 from .samples._compositions import rarefy
@@ -51,7 +52,7 @@ def _add_test_options(command: argparse.ArgumentParser, default: str) -> None:
     add("--report", type=Path, metavar="FILE.html", help="also write a self-contained page")
     add("--output", type=Path, metavar="FILE.csv", help="also write the result's whole table")
 
-# %% ../nbs/cli.ipynb #3e5f373b
+# %% ../nbs/cli.ipynb #2b3e6310
 class _Once(argparse.Action):
     def __call__(self, parser: Any, namespace: Any, value: Any, flag: str | None = None) -> None:
         if getattr(namespace, self.dest) not in (None, value):
@@ -78,7 +79,7 @@ def _add_design_options(command: argparse.ArgumentParser) -> None:
     _repeated(group, "--covariates", "COLUMN", "compare rows that are alike in it")
     add("--time", action=_Once, metavar="COLUMN", help="rows that are close in it may be dependent")
     meaning = "first draw this many reads from each sample (default: the smallest total)"
-    add("--rarefy", nargs="?", const=0, type=int, metavar="DEPTH", help=meaning)
+    add("--rarefy", nargs="?", const=True, type=int, metavar="DEPTH", help=meaning)
     _choice(group, "--nan-policy", ["raise", "omit", "keep"], "for rows with a missing value")
     _choice(group, "--unlabelled", ["raise", "drop"], "for samples that the label file lacks")
     _choice(group, "--case", ["raise", "merge", "keep"], "for labels that differ in case")
@@ -143,16 +144,17 @@ def _flags() -> dict[str, str]:
         flags.setdefault(function, f"--test {name}")
     return flags | {"rng": "--seed", "n_jobs": "--jobs", "compare_to_control": "--control"}
 
-# %% ../nbs/cli.ipynb #2d94ff39
+# %% ../nbs/cli.ipynb #6d4a7c50
 _QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
 _ITEM = rf"{_QUOTED}|\w+"
 _VALUE = rf"\[(?:(?:{_ITEM})(?:, )?)+\]|{_ITEM}"
 _TOKEN = re.compile(
-    rf"(?<!\w)(?:{_QUOTED})|\b(?P<call>drop\(columns=(?P<column>{_ITEM})\)|rarefy\(X\))"
+    rf"(?<!\w)(?:{_QUOTED})"
+    rf"|\b(?P<call>drop\(columns=(?P<column>{_ITEM})\)|rarefy\(X(?:, exclude={_VALUE})?\))"
     rf"|\b(?P<name>\w+)(?P<set>=(?P<value>{_VALUE})?)?"
 )
 _SENTENCE = re.compile(rf"(?:(?<!\w)(?:{_QUOTED})|[^.]|\.(?! |$))+\.? ?")
-_PYTHON_CALL = re.compile(r"\b(stack|astype|to_numpy|collect|groupby|rarefy(?=\(X,))\(")
+_PYTHON_CALL = re.compile(r"\b(stack|astype|to_numpy|collect|groupby)\(")
 
 
 def _as_flag(token: re.Match[str]) -> str:
@@ -219,7 +221,7 @@ def _load(arguments: argparse.Namespace) -> Loaded:
         loaded.notes.remove(DISTANCES)
     return loaded
 
-# %% ../nbs/cli.ipynb #227912e1
+# %% ../nbs/cli.ipynb #69335ccd
 def _result(loaded: Loaded, arguments: argparse.Namespace, options: dict[str, Any]) -> Any:
     name, test = named_test(arguments.test)
     frame, groups = loaded.frame, loaded.groups
@@ -229,9 +231,14 @@ def _result(loaded: Loaded, arguments: argparse.Namespace, options: dict[str, An
         others = loaded.columns.loc[loaded.columns["used as"] != "feature", "column"]
         options = options | {"rng": as_seed(arguments.seed)}  # so that the seed repeats both steps
         exclude = [name for name in others if name in frame]
-        frame = rarefy(frame, arguments.rarefy or None, exclude=exclude, rng=options["rng"])
-        depth = frame.drop(columns=exclude).iloc[:1].sum(axis=1, numeric_only=True).iloc[0]
-        loaded.notes.append(f"Every sample was rarefied to {depth:,} reads.")
+        depth = None if arguments.rarefy is True else arguments.rarefy
+        frame = rarefy(frame, depth, exclude=exclude, rng=options["rng"])
+        counts = frame.drop(columns=exclude).select_dtypes("number")
+        loaded.notes.append(
+            f"Every sample was rarefied to {counts.iloc[0].sum():,} reads. All {counts.shape[1]:,} "
+            f"features that are numbers were taken for counts, from {counts.columns[0]!r} to "
+            f"{counts.columns[-1]!r}."
+        )
     options = options | design | {"nan_policy": arguments.nan_policy}
     if arguments.command == "screen":
         sets = read_sets(arguments.sets, arguments.encoding, loaded.notes, set(frame))
@@ -275,10 +282,13 @@ def _write(result: Any, account: list[str], arguments: argparse.Namespace) -> No
             extra["Members that are not in the data"] = _absent_members(result).to_frame("missing")
         write_atomically(arguments.report, report(result, account, extra))
 
-# %% ../nbs/cli.ipynb #794d3236
+# %% ../nbs/cli.ipynb #f3e1f449
 def _show(result: Any, loaded: Loaded | None, arguments: argparse.Namespace) -> None:
-    notes = tuple(map(_in_flags, result.notes))
-    checks = tuple((name, message and _in_flags(message)) for name, message in result._checks)
+    notes, messages = tuple(map(_in_flags, result.notes)), dict(result._checks)
+    long = [note for note in (loaded.notes if loaded else []) if note.startswith(LOOKS_LONG)]
+    if long and (flagged := [name for name in messages if messages[name]]):
+        messages[flagged[-1]] += f" {long[0]}"  # the likeliest cause, and its remedy
+    checks = tuple((name, message and _in_flags(message)) for name, message in messages.items())
     if (notes, checks) != (result.notes, result._checks):
         result = replace(result, notes=notes, _checks=checks)
     account, about = [], {}

@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import lpgraph as lp
-from lpgraph._cli import main
+from lpgraph._cli import _in_flags, main
 
 FILES = Path(__file__).with_name("files") / "roles"
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -88,7 +88,24 @@ def test_what_is_doubtful_is_flagged_in_flags(command):
     assert "--drop Animal" in flagged(command("animal_no.csv --groups arm"))
     long = command("long.csv --groups arm")
     assert "--blocks SampleID" in flagged(long)
-    assert "--names-from Assay and --values-from NPX" in " ".join(long["file_notes"])
+    assert "--names-from Assay and --values-from NPX" in flagged(long)
+    assert "with --rarefy." in _in_flags("Draw them, with rarefy(X, exclude=['g', 'a)']).")
+
+
+def test_no_column_of_a_wide_table_is_mistaken(command, tmp_path):
+    table, path = pd.read_csv(FILES / "graphpad.csv"), tmp_path / "wide.csv"
+    table.assign(boy=range(1, 9)).to_csv(path, index=False)
+    assert "'boy' looks like text or identifiers" in command(f"{path} --wide")
+    assert len(command(f"{path} --wide --blocks boy")["group_sizes"]) == 3
+    assert len(command(f"{path} --wide --keep boy")["group_sizes"]) == 4
+    path.write_text(table.to_csv(index=False).replace("10.29", "<0.5"))
+    assert "'<0.5'" in command(f"{path} --wide")
+
+
+def test_a_sample_of_a_long_table_has_one_label(command, tmp_path):
+    path = tmp_path / "long.csv"
+    path.write_text((FILES / "long.csv").read_text().replace("m1,ctl,IL2", "m1,drug,IL2"))
+    assert "'m1' has two values of 'arm'" in command(f"{path} --groups arm --names-from Assay")
 
 
 def test_columns_are_read(command):

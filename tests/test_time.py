@@ -1,5 +1,6 @@
 """`time`: rows that are dependent in time. benchmarks/checks.py measures the rates more finely."""
 
+import contextlib
 import pickle
 
 import numpy as np
@@ -14,7 +15,7 @@ from scipy.signal import lfilter
 
 import lpgraph as lp
 from lpgraph.design._designs import constant_on
-from lpgraph.samples._examination import examined
+from lpgraph.samples._examination import TooFewStretchesError, examined
 from lpgraph.samples._samples import prepare
 
 QUICK = {"n_resamples": 99, "rng": 0}
@@ -41,6 +42,8 @@ def test_every_test_moves_stretches(name, rng):
         (lp.permanova, 100, T, LATER),
         (lp.permanova, 4, T, T % 7 >= 5),
         (lp.permanova, 4, T % 300, LATER),
+        (lp.permanova, 4, T % 300 + 0.01 * LATER, LATER),
+        (lp.permanova, 4, np.where(T < 400, T, 2 * T - 800), T >= 400),
         (lp.permanova, 4, T // 2, T // 200),
         (lp.edge_count_test, 50, T[:300], T[:300] >= 150),
     ],
@@ -111,20 +114,69 @@ def test_rows_that_are_left_out_are_counted(rng):
     for data, metric in [(X, "euclidean"), (distances, "precomputed")]:
         result = lp.energy_test(data, LATER, metric=metric, time=T, **QUICK)
         left_out = 600 - result.group_sizes.sum()
-        assert 0 < left_out < 150 and f"{left_out} rows between them" in " ".join(result.notes)
+        assert 0 < left_out < 150 and f"{left_out} rows were left out" in " ".join(result.notes)
 
 
 def test_with_blocks(rng):
     X = ar1(rng, 0.5) + 5 * rng.normal(size=(6, 4))[T // 100]
-    within = lp.compare(
-        X + (T % 100 >= 50)[:, None], T % 100 >= 50, blocks=T // 100, time=T % 100, **QUICK
-    )
-    assert within.pvalue <= 0.05 and "inside each block" in " ".join(within.notes)
+    after, levels = T % 200 >= 100, 5 * rng.normal(size=(3, 4))[T // 200]
+    moved = ar1(rng, 0.3) + levels + after[:, None]
+    within = lp.compare(moved, after, blocks=T // 200, time=T % 200, **QUICK)
+    assert within.pvalue <= 0.05 and within.unit == "stretch"
+    visits = {"blocks": T // 20, "time": T % 20} | QUICK
+    short = lp.permanova(ar1(rng, 0.5), T % 20 >= 10, **visits)
+    assert "inside each block" in " ".join(short.notes)
+    with pytest.raises(ValueError, match="too few independent"):
+        lp.permanova(ar1(rng, 0.5) + ar1(rng, 0.5, 20)[T % 20], T % 20 >= 10, **visits)
     between = lp.permanova(X, LATER, blocks=T // 100, time=T % 100)
     assert between.pvalue == lp.permanova(X, LATER, blocks=T // 100).pvalue
     days = lp.permanova(ar1(rng, 0.5), LATER, blocks=T // 2, time=T, **QUICK)
     pairs = lp.permanova(ar1(rng, 0.5), T % 2, blocks=T // 2, time=T // 2, **QUICK)
     assert days.unit == pairs.unit == "stretch"
+
+
+def stations(rng):
+    return ar1(rng, 0.5) + ar1(rng, 0.5, 100)[T % 100], T % 100 >= 50, T // 100, T % 100
+
+
+def pairs_with_their_own_stamps(rng):
+    return ar1(rng, 0.7), LATER, T % 300, T % 300 + 0.1 * LATER
+
+
+def brief_blocks_of_which_two_overlap(rng):
+    return ar1(rng, 0.8), LATER, T // 3, np.where(T == 2, 3.5, T)
+
+
+@pytest.mark.parametrize(
+    "study", [stations, pairs_with_their_own_stamps, brief_blocks_of_which_two_overlap]
+)
+def test_the_level_holds_with_blocks(study, rng):
+    pvalues = []
+    for seed in range(40):
+        X, groups, blocks, time = study(rng)
+        with contextlib.suppress(TooFewStretchesError):
+            options = {"blocks": blocks, "time": time, "n_resamples": 39, "rng": seed}
+            pvalues.append(lp.permanova(X, groups, **options).pvalue)
+    assert len(pvalues) >= 20
+    assert np.sum(np.less_equal(pvalues, 0.05)) <= stats.binom.isf(1e-3, len(pvalues), 0.05)
+
+
+def test_subjects_are_still_noticed(rng):
+    subject, visit = np.divmod(T, 50)
+    X = rng.normal(size=(12, 3))[subject] + rng.normal(size=(600, 3))
+    for order in (T, np.argsort(visit, kind="stable")):
+        checks = lp.permanova(X[order], LATER[order], time=visit[order], **QUICK).checks
+        assert "same few subjects" in checks.loc["neighbours", "message"]
+    named = lp.permanova(pd.DataFrame(X, pd.Index(subject, name="who")), LATER, time=visit, **QUICK)
+    assert "blocks='who'" in named.checks.loc["identifiers", "message"]
+    daily = lp.permanova(ar1(rng, 0.5, 100)[T // 6] + ar1(rng, 0), LATER, time=T // 6, **QUICK)
+    assert not daily.checks["flagged"].any()
+
+
+def test_a_setting_that_changed_with_the_period_has_no_memory(rng):
+    assert (
+        lp.permanova(np.c_[rng.normal(size=(600, 2)), LATER], LATER, time=T, **QUICK).pvalue < 0.05
+    )
 
 
 def test_a_season_as_a_covariate(rng):

@@ -25,7 +25,7 @@ from ..core._tables import Floats, Ints
 from ._designs import Design
 from ._walks import parallel_sampler
 
-# %% ../../nbs/design/permutations.ipynb #d98f8cf0
+# %% ../../nbs/design/permutations.ipynb #f1e6a71a
 MAX_RESAMPLES = 10_000_000  # their statistics are kept in memory
 
 
@@ -44,7 +44,7 @@ class Resampling:
         free = plan is None or plan.free
         if self.method == "asymptotic" and not free:
             raise ValueError(
-                "The asymptotic null ignores blocks and covariates. Use method='permutation'."
+                "The asymptotic null ignores blocks, covariates and time. Use method='permutation'."
             )
         return self.method == "asymptotic" or (self.method == "auto" and accurate and free)
 

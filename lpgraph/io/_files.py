@@ -130,7 +130,7 @@ def _check_used(source: Source) -> None:
             "no such sheet or member."
         )
 
-# %% ../../nbs/io/files.ipynb #e9caf69c
+# %% ../../nbs/io/files.ipynb #a975c056
 def _load(source: Source, label_file: Path | None) -> Loaded:
     options, notes = source.options, source.notes
     labels = _label_file(label_file, options, notes) if label_file else None
@@ -144,10 +144,8 @@ def _load(source: Source, label_file: Path | None) -> Loaded:
         )
     _check_used(source)
     if options.wide:
-        study, options = (
-            stacked(study, options, notes),
-            replace(options, groups=options.groups or "group"),
-        )
+        study = stacked(study, options, notes)
+        options = replace(options, groups=options.groups or "group", keep=())
     elif options.names_from:
         study = pivoted(study, options, notes)
     else:

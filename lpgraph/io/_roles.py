@@ -15,10 +15,11 @@ from ..core._dates import are_packed_dates, spells_date
 from ..core._tables import Floats
 from ..samples._identifiers import chance_of_no_ties
 
-# %% ../../nbs/io/roles.ipynb #5a785da6
+# %% ../../nbs/io/roles.ipynb #769171d2
 _ID_NAME = re.compile(
-    r"(?i:(^|[\W_])(id|uuid|identifier|barcode)($|[\W_])|^(unnamed.*|index|rownames?|#|n[or]\.?)$"
+    r"(?i:(^|[\W_])(id|uuid|identifier|barcode)($|[\W_])|^(unnamed.*|index|rownames?|#)$"
     r"|^(row|sample|subject|patient|participant)[\W_]?(id|no\.?|nr|number|name|#)?$)|[a-z]I[Dd]$"
+    r"|^[Nn][or]\.?$"
 )
 
 

@@ -16,7 +16,7 @@ from ..core._options import Stream, as_seed, check_count, stream
 from ..core._tables import Floats, as_frame, is_anndata, listing
 from ._samples import Sample
 
-# %% ../../nbs/samples/compositions.ipynb #a247e718
+# %% ../../nbs/samples/compositions.ipynb #4c387cdb
 _MOST_READS = 10**9 - 1  # in a row; the limit of NumPy's sampler
 
 
@@ -25,7 +25,7 @@ def _counts(frame: pd.DataFrame) -> Any:
     if (wrong := ~(np.isfinite(values) & (values >= 0) & (values == np.rint(values)))).any():
         raise ValueError(
             f"Only counts can be rarefied, and column {listing(frame.columns[wrong.any(axis=0)])} "
-            "has other values. If it is a label, pass rarefy(X, exclude=...)."
+            "has other values. Leave it out of the counts."
         )
     if values.sum(axis=1).max(initial=0) > _MOST_READS:
         raise ValueError(f"A row has over {_MOST_READS:,} reads, which is the limit.")
@@ -36,19 +36,20 @@ def _checked_depth(depth: Any, totals: Any, rows: pd.Index) -> int:
     depth = max(int(totals.min()), 1) if depth is None else check_count("depth", depth)
     if (shallow := totals < depth).any():
         raise ValueError(
-            f"The row {listing(rows[shallow])} has fewer than {depth:,} reads, the least being "
-            f"{totals.min():,}. Leave such rows out, or choose a smaller depth."
+            f"Some rows have fewer than {depth:,} reads, the least being {totals.min():,}: "
+            f"{listing(rows[shallow])}. Remove them, or choose a smaller depth."
         )
     return depth
 
-# %% ../../nbs/samples/compositions.ipynb #552e4a85
+# %% ../../nbs/samples/compositions.ipynb #8bd44486
 def rarefy(X: Any, depth: int | None = None, *, exclude: Any = (), rng: Any = None) -> Any:
     """Draw the same number of reads from every row of a table of counts, without replacement.
 
     Parameters
     ----------
     X : array-like, DataFrame, sparse matrix or AnnData
-        Samples by taxa. Columns of text, categories, booleans or dates are left as they are.
+        Samples by taxa. Every column of numbers counts as a taxon, unless it is in `exclude`.
+        Columns of text, categories, booleans or dates are left as they are.
     depth : int, optional
         The reads to keep in each row. The default is the smallest total. A row with fewer is an
         error, so no row is dropped.

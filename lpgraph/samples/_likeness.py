@@ -5,17 +5,18 @@
 # %% auto #0
 __all__ = ['Likeness', 'sort_key', 'serial_likeness', 'intraclass_likeness']
 
-# %% ../../nbs/samples/likeness.ipynb #09d716d6
+# %% ../../nbs/samples/likeness.ipynb #dc3d9cf3
 import math
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from scipy.special import chdtrc, chdtri, fdtrc, ndtr
 
 from ..core._moments import Moments, mantel_moments
 from ..core._multiplicity import ALPHA
 from ..core._tables import Floats, Ints
-from ..design._autocorrelation import Autocorrelation
+from ..design._autocorrelation import ROUNDING, Autocorrelation, departures
 from ..design._designs import crossed, numbered
 from ..design._model import TINY, LinearModel, totals_by
 
@@ -66,17 +67,17 @@ def sort_key(X: Floats, cells: Ints) -> Floats | None:
     best = steps.argmax()
     return X[:, best] if up[best] > down[best] else -X[:, best]
 
-# %% ../../nbs/samples/likeness.ipynb #cbf70213
+# %% ../../nbs/samples/likeness.ipynb #f481c106
 def _pieces(key: Floats, cells: Ints) -> tuple[Ints, Floats]:
-    """Each row's piece of its cell, and its place along the key, with length 1 in each piece."""
+    """Each row's piece of its cell, and its place along the key: centred, and of length 1."""
     order = np.argsort(cells, kind="stable")
-    key, new_cell = np.nan_to_num(key[order], nan=np.inf), np.diff(cells[order], prepend=-1) != 0
-    runs = np.cumsum(new_cell | np.r_[False, key[1:] < key[:-1]]) - 1
-    ties = crossed(runs, np.cumsum(np.r_[False, key[1:] != key[:-1]]))
-    places = LinearModel(ties).means(np.arange(len(key)) - np.searchsorted(runs, runs) + 0.5)[ties]
+    key = np.nan_to_num(key[order], nan=np.inf)  # missing values are sorted last
+    # A run ends with its cell, or where the key starts again.
+    runs = crossed(cells[order], np.cumsum(np.r_[False, key[1:] < key[:-1]]))
+    ranks = pd.Series(key).groupby(runs).rank().to_numpy()  # ties share theirs, and so their piece
     sizes = np.bincount(runs)[runs]
-    pieces = crossed(runs, (places / sizes * np.ceil(np.sqrt(sizes) / 2)).astype(np.intp))
-    line = LinearModel(pieces).residuals(places).round(6)  # so that one value gives exactly 0
+    pieces = crossed(runs, ((ranks - 0.5) / sizes * np.ceil(np.sqrt(sizes) / 2)).astype(np.intp))
+    line = ranks - (np.bincount(pieces, ranks) / np.bincount(pieces))[pieces]
     line /= np.sqrt(np.bincount(pieces, line**2))[pieces] + TINY
     back = np.argsort(order)
     return pieces[back], line[back]
@@ -99,66 +100,64 @@ def _shared_by_groups(E: Floats, codes: Ints) -> Floats:
     total = (E[changes] * E[changes + 1]).sum(axis=0)
     return total / max(len(changes), if_random / 2, 1)
 
-# %% ../../nbs/samples/likeness.ipynb #960fdeba
+# %% ../../nbs/samples/likeness.ipynb #16127262
+def _pvalues(products: Floats, E: Floats, pieces: Ints, variances: Floats) -> tuple[float, Floats]:
+    """For the sum of all the edges × d products, and for that of each column."""
+    degrees = np.bincount(np.concatenate(_path(pieces)), minlength=len(E)) * 1.0
+    # Mantel's sum counts each edge twice.
+    if_shuffled = mantel_moments(Moments.of(degrees, degrees.sum()), _inner_products(E)[0])[1] / 4
+    of_edges = products.sum(axis=1)
+    overall = of_edges.sum() / math.sqrt(max(if_shuffled, of_edges @ of_edges) + TINY)
+    of_columns = np.maximum(len(products) * variances**2, (products**2).sum(axis=0))
+    return float(ndtr(-overall)), ndtr(-products.sum(axis=0) / np.sqrt(of_columns + TINY))
+
+# %% ../../nbs/samples/likeness.ipynb #fe0cc455
 _FEWEST_EDGES = 8  # with fewer, no z-score of theirs could be remarkable
+_MOST_LAGS = 10  # count towards the design effect; a smooth remainder of a sorting would add more
 
 
 def serial_likeness(
-    scores: Floats, model: LinearModel, codes: Ints, key: Floats | None = None
+    residuals: Floats, cells: Ints, codes: Ints, key: Floats | None = None
 ) -> list[Likeness]:
-    """Of rows that follow each other in a cell: over all n × d scores, and in the worst column.
+    """Of rows that follow each other in a cell: over all n × d columns, and in the worst one.
 
-    The model's strata are the cells. `key` is the column by which they are sorted.
+    The residuals are centred in each cell. `key` is the column by which the cells are sorted.
     """
-    assert model.strata is not None
-    E, pieces = model.residuals(scores), model.strata
-    line: Floats = np.zeros(len(scores))
-    variances = (E**2).mean(axis=0) + TINY  # before the key explains any of them
+    E, pieces, variances = residuals, cells, (residuals**2).mean(axis=0) + TINY
+    line: Floats = np.zeros(len(E))
     if key is not None:
-        pieces, line = _pieces(key, pieces)
+        pieces, line = _pieces(key, cells)
         E = LinearModel(pieces).residuals(E)
-        E -= line[:, None] * (totals_by(pieces) @ (line[:, None] * E))[pieces]
+        E = E - line[:, None] * (totals_by(pieces) @ (line[:, None] * E))[pieces]
     products = _edge_products(E, pieces, line)
-    if len(products) < _FEWEST_EDGES or np.allclose(E, 0):
+    if len(products) < _FEWEST_EDGES or np.abs(E).max() < ROUNDING:
         return []
-    similarity, dimension = _inner_products(E)
-    degrees = np.bincount(np.concatenate(_path(pieces)), minlength=len(E)) * 1.0
-    path = Moments.of(degrees, degrees.sum())
     within, shared = products.mean(axis=0), np.maximum(_shared_by_groups(E, codes), 0)
-    products = products - shared
-    of_edges = products.sum(axis=1)
-    # Mantel's sum counts each edge twice.
-    variance = max(mantel_moments(path, similarity)[1] / 4, of_edges @ of_edges)
-    of_columns = np.maximum(len(products) * variances**2, (products**2).sum(axis=0))
-    singly = products.sum(axis=0) / np.sqrt(of_columns + TINY)
-    in_order = E[np.argsort(pieces, kind="stable")]
+    overall, singly = _pvalues(products - shared, E, pieces, variances)
 
-    def sized(pvalue: float, dimension: float, column: int | None) -> Likeness:
-        chosen = slice(None) if column is None else [column]
-        own, net = within[chosen].sum(), (within - shared)[chosen].sum()
-        if pvalue > ALPHA or net <= 0:
+    def sized(pvalue: float, column: int | None) -> Likeness:
+        if pvalue > ALPHA:
             return Likeness(pvalue)
-        correlation = own / variances[chosen].sum()
-        left = (E[:, chosen] ** 2).mean(axis=0).sum() / variances[chosen].sum()
-        excess = max((Autocorrelation.of(in_order[:, chosen]).time - 1) * left, 2 * correlation)
-        return Likeness(pvalue, correlation, 1 + excess * net / own, dimension, column)
+        chosen = slice(None) if column is None else [column]
+        left, net = (E[:, chosen] ** 2).mean(axis=0).sum(), (within - shared)[chosen].sum()
+        r = min(within[chosen].sum() / left, 1)
+        tau = Autocorrelation.of(E[np.argsort(pieces, kind="stable")][:, chosen]).time
+        excess = np.clip(tau - 1, 2 * r, 2 * r * _MOST_LAGS)
+        excess *= left / variances[chosen].sum() * net / within[chosen].sum()
+        return Likeness(pvalue, r, 1 + excess, _inner_products(E[:, chosen])[1], column)
 
-    worst = int(singly.argmax())
-    return [
-        sized(float(ndtr(-of_edges.sum() / math.sqrt(variance + TINY))), dimension, None),
-        sized(float(ndtr(-singly[worst])) * len(singly), 1, worst),
-    ]
+    return [sized(overall, None), sized(singly.min() * len(singly), int(singly.argmin()))]
 
-# %% ../../nbs/samples/likeness.ipynb #ed80ec38
+# %% ../../nbs/samples/likeness.ipynb #915313a9
 def intraclass_likeness(scores: Floats, model: LinearModel, sets: Ints) -> Likeness:
     """Of rows in one set. Each set has two rows or more, and lies in one of the model's strata."""
-    sets, E = numbered(sets), model.residuals(scores)
+    sets, E = numbered(sets), departures(scores, model)
     by_set, sizes = totals_by(sets), np.bincount(sets)
     strata = np.zeros_like(sets) if model.strata is None else model.strata
     leverages = by_set @ (1 / np.bincount(strata)[strata])
     if model.basis is not None:
         leverages += ((by_set @ model.basis) ** 2).sum(axis=1) / sizes
-    free = np.maximum(1 - leverages, 0).round(9)
+    free = np.where(leverages < 1 - ROUNDING, 1 - leverages, 0)
     inside = LinearModel(sets).residuals(E)
     expected = free * (by_set @ (inside**2).sum(axis=1)) / (sizes - 1)
     between = float(((by_set @ E) ** 2).sum(axis=1) @ (1 / sizes))
@@ -168,9 +167,9 @@ def intraclass_likeness(scores: Floats, model: LinearModel, sets: Ints) -> Liken
         return Likeness(0.0, 1.0, float(sizes.mean()))
     dimension, ratio = _inner_products(inside)[1], between / (expected.sum() + TINY)
     # Satterthwaite's degrees of freedom, for one column.
-    squares = expected[free > 0] ** 2
-    df = expected.sum() ** 2 / (
-        squares @ np.column_stack([1 / free[free > 0], 1 / (sizes[free > 0] - 1)]) + TINY
-    )
+    shares, used = expected / (expected.sum() + TINY), free > 0
+    between_df = 1 / ((shares[used] ** 2 / free[used]).sum() + TINY)
+    within_df = 1 / ((shares**2 / (sizes - 1)).sum() + TINY)
+    pvalue = float(fdtrc(dimension * between_df, dimension * within_df, ratio))
     correlation = max((ratio - 1) / (ratio - 1 + sizes.mean()), 0)
-    return Likeness(float(fdtrc(*(dimension * df + TINY), ratio)), correlation, ratio, dimension)
+    return Likeness(pvalue, correlation, ratio, dimension)

@@ -32,7 +32,7 @@ from ..design._model import residualised
 from ..design._time import time_order
 from ._rows import STACK, Inputs, gather, stack_advice
 
-# %% ../../nbs/samples/samples.ipynb #5d503e28
+# %% ../../nbs/samples/samples.ipynb #c6b741b7
 MAX_GROUPS = 100
 
 
@@ -76,6 +76,7 @@ class Sample:
     times: Ints | None = None  # the rank of each row's time, until the rows are cut into stretches
     names: pd.Index | None = None  # of the user's columns, which `origin` counts
     group_name: Any = None  # of the column of groups
+    taken: tuple[Any, ...] = ()  # the columns of the user's table that serve as labels
     checks: tuple[tuple[str, str], ...] = ()  # each one's name, and its message if it is flagged
 
     @property
@@ -299,7 +300,7 @@ def numbering(n: int) -> Encoded:
     """A stand-in for the features, where the rows are objects or are known by their distances."""
     return Encoded(np.arange(n, dtype=float)[:, None], pd.RangeIndex(1), np.arange(1), np.zeros(1))
 
-# %% ../../nbs/samples/samples.ipynb #d63d359e
+# %% ../../nbs/samples/samples.ipynb #9c429567
 def _checked_groups(
     labels: pd.DataFrame, width: int, lost: bool, any_sizes: bool
 ) -> tuple[Ints, pd.Index, Ints]:
@@ -363,6 +364,7 @@ def sample_of(
         inherited=inputs.design and inputs.design.take(kept, codes),
         times=time_order(labels["time"]) if "time" in labels else None,
         names=inputs.columns.to_flat_index(),
+        taken=tuple(inputs.taken),
         group_name=labels["groups"].columns[0],
     )
 

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['BalanceResult', 'balance']
 
-# %% ../../nbs/workflows/balance.ipynb #1364d093
+# %% ../../nbs/workflows/balance.ipynb #4a5f2bec
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
@@ -16,7 +16,7 @@ from ..core._tables import Floats, encode, listing
 from ..design._permutations import resampling
 from ..effects._contrasts import ROUNDING, extremes, interval
 from ..effects._weighted import WeightedSample
-from ..samples._examination import examined
+from ..samples._examination import checked
 from ..samples._results import BULKY, Result, draw, number, or_noted
 from ..samples._rows import Inputs, gather
 from ..samples._samples import Sample, sample_of
@@ -101,7 +101,7 @@ def _before_and_after(inputs: Inputs, nan_policy: str) -> tuple[Sample | None, S
         own, replace(table, values=table.values[rows]), nan_policy, can_keep=True
     )
 
-# %% ../../nbs/workflows/balance.ipynb #f6e08d44
+# %% ../../nbs/workflows/balance.ipynb #648296ca
 def balance(
     X: Any,
     groups: Any,
@@ -162,7 +162,7 @@ def balance(
 
     if whole:
         before, columns["smd_before"] = compare_sample(whole, options), differences(whole)[0]
-    after = compare_sample(examined(sample, matched=True), options)
+    after = compare_sample(checked(sample, matched=True), options)
     columns["smd"], low, high = differences(sample)
 
     features = after.features.set_axis(np.asarray(after._sample.places)[after._feature_columns()])

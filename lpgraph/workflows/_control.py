@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['MAX_COMPARISONS', 'ControlResult', 'compare_to_control']
 
-# %% ../../nbs/workflows/control.ipynb #6e41614b
+# %% ../../nbs/workflows/control.ipynb #c45d431f
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar
@@ -13,17 +13,14 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from ..core._multiplicity import ALPHA
 from ..core._options import Stream, check_count, stream
 from ..core._tables import Ints, encode, is_distance_matrix, listing
-from ..design._covariates import NoOverlapError
 from ..design._permutations import Resampling, resampling
-from ..design._time import STRETCH
 from ..explain._kinds import effect_size, leading_kind
 from ..ksample._energy import energy_test
 from ..ksample._shared_control import SharedControl, energy_against, shares_well
 from ..omnibus._order import canonical
-from ..samples._examination import examined
+from ..samples._examination import checked, in_stretches
 from ..samples._metrics import metric_name
 from ..samples._results import Checked, design_notes, draw, number, omission_note, or_noted
 from ..samples._rows import Inputs, as_text, gather
@@ -118,7 +115,7 @@ def _with_pilot(pair: Sample, n_controls: int, options: Resampling) -> Trial:
                     return lambda count: replace(found, notes=tuple(design_notes(pair)))
     return compared(pair, options)
 
-# %% ../../nbs/workflows/control.ipynb #96309f67
+# %% ../../nbs/workflows/control.ipynb #5ee9b020
 @dataclass(frozen=True, eq=False)
 class _Groups:
     """The controls, then each group of the batch."""
@@ -135,7 +132,7 @@ class _Groups:
         return len(self.bounds) - 1
 
     def _test(self, rows: Ints, pair: Sample) -> Trial:
-        n_controls, options = int(self.bounds[0]), self.options
+        n_controls, options = int((rows < self.bounds[0]).sum()), self.options
         if self.test is compare and not self.extra:
             return _with_pilot(pair, n_controls, options)
         if self.shared and pair.n - n_controls <= self.shared.length:
@@ -147,10 +144,9 @@ class _Groups:
 
     def trial(self, place: int) -> Trial:
         rows = np.r_[: self.bounds[0], self.bounds[place] : self.bounds[place + 1]]
-        pair = self.sample.take(rows)
+        pair = in_stretches(self.sample.take(rows))  # each pair has a memory of its own
+        rows = rows[np.isin(self.sample.kept[rows], pair.kept)]
         _ = pair.design  # refuses a group that does not overlap with the control
-        if pair.design.unit == STRETCH and pair.design.smallest_pvalue() > ALPHA:
-            raise NoOverlapError("The group has too few independent stretches of time.")
         run, effect, failures = self._test(rows, pair), np.nan, list[str]()
         with or_noted("The effect", failures):
             effect = effect_size(pair)
@@ -160,11 +156,12 @@ class _Groups:
 
         def outcome(count: int) -> Outcome:
             found = run(count)
-            return replace(found, kind=kind, effect=effect, notes=(*found.notes, *failures))
+            notes = tuple(dict.fromkeys((*found.notes, *pair.notes, *failures)))
+            return replace(found, kind=kind, effect=effect, notes=notes)
 
         return outcome
 
-# %% ../../nbs/workflows/control.ipynb #118935a7
+# %% ../../nbs/workflows/control.ipynb #8d5ace9b
 def _control_code(levels: pd.Index, control: Any) -> int:
     for same in (lambda a: a == control, lambda a: str(as_text(a)) == str(as_text(control))):
         if found := [code for code, level in enumerate(levels.tolist()) if same(level)]:
@@ -189,7 +186,8 @@ def _shared_control(
     sample: Sample, controls: Ints, sizes: list[int], options: Resampling, extra: dict[str, Any]
 ) -> SharedControl | None:
     """The control's share of the energy tests, if they have one."""
-    plain = sample.blocks is None and sample.covariates is None and not np.isnan(sample.X).any()
+    plain = all(part is None for part in (sample.blocks, sample.covariates, sample.times))
+    plain = plain and not np.isnan(sample.X).any()
     fitting = [size for size in sizes if shares_well(size, len(controls))]
     if not (plain and fitting and options.method != "asymptotic" and extra.keys() <= {"bias"}):
         return None
@@ -231,7 +229,7 @@ def _outcomes(
     size = max(len(groups) // 200, int(len(controls) / np.mean(sizes)), 1)
     return run_trials(batch_of, len(groups), size, options, alpha)
 
-# %% ../../nbs/workflows/control.ipynb #4eb10bd1
+# %% ../../nbs/workflows/control.ipynb #017b697c
 def compare_to_control(
     X: Any,
     groups: Any,
@@ -304,7 +302,7 @@ def compare_to_control(
         raise ValueError("compare_to_control needs features. For distances, use a test's .pairs.")
     inputs = gather(X, groups=groups, blocks=blocks, covariates=covariates, time=time)
     sample = sample_of(inputs, encode(inputs.features()), nan_policy, can_keep=True, any_sizes=True)
-    sample = examined(sample, metric_name(options.get("metric") or ""), any_sizes=True)
+    sample = checked(sample, metric_name(options.get("metric") or ""))
     code, smallest = (
         _control_code(sample.levels, control),
         max(check_count("min_size", min_size), 2),
