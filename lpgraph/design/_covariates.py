@@ -166,7 +166,7 @@ def _fitted_log_odds(plan: Design, pairs: _Pairs, basis: Floats, prior: float = 
     """The log-odds from an orthonormal basis on the rows. A block has the mean of its rows."""
     return _log_odds(plan.unit_terms(basis), pairs, plan.counts.shape[1], prior)
 
-# %% ../../nbs/design/covariates.ipynb #195d9b4e
+# %% ../../nbs/design/covariates.ipynb #ae8a18b3
 def _leaving(plan: Design) -> Floats:
     """For each group, how many of its units get another label in a shuffle inside the strata."""
     return (plan.counts * (1 - plan.counts / plan.counts.sum(axis=1, keepdims=True))).sum(axis=0)
@@ -187,6 +187,8 @@ def _in_cells(plan: Design, levels: list[Ints]) -> Design:
     """The design with each stratum cut into cells."""
     units = plan.row_units
     cut = Design.of(plan.by_row(plan.labels), units, crossed(plan.row_strata, *levels))
+    if plan.centred_in is not None:
+        plan = replace(plan, centred_in=crossed(plan.centred_in, *levels))
     return replace(plan, labels=cut.labels, strata=cut.strata, unit_of_row=cut.unit_of_row)
 
 

@@ -62,7 +62,7 @@ def turns_in(sets: Ints, keys: Floats) -> Ints:
     turns[order] = np.arange(len(sets)) - np.searchsorted(sets[order], sets[order])
     return turns
 
-# %% ../../nbs/design/designs.ipynb #53f3580d
+# %% ../../nbs/design/designs.ipynb #877239a5
 FOLDS = 5  # the usual compromise: each fit sees 80% of the rows, and there are few to make
 
 
@@ -84,6 +84,7 @@ class Design:
     terms: Floats | None = None  # n × p: covariates, and blocks that cut across the strata
     overlap: float | None = None  # how freely the covariates let labels move, from 0 to 1
     note: str = ""  # on the covariates
+    centred_in: Ints | None = None  # the rows' strata in the linear model, if it has coarser ones
     categorical: Bools | None = None  # which covariates were read as categories
 
     @classmethod
@@ -162,7 +163,8 @@ class Design:
     @cached_property
     def model(self) -> LinearModel:
         """The regression of the rows on the strata and the terms."""
-        model = LinearModel(self.row_strata if self.strata[-1] else None)
+        strata = self.row_strata if self.centred_in is None else numbered(self.centred_in)
+        model = LinearModel(strata if strata.any() else None)
         return model if self.terms is None else model.including(self.terms)
 
     def unit_terms(self, basis: Floats) -> Floats:
@@ -231,6 +233,7 @@ class Design:
             unit_of_row=part.unit_of_row,
             walk=self.walk and self.walk.take(units[part.first_rows], groups),
             terms=None if self.terms is None else self.terms[rows],
+            centred_in=None if self.centred_in is None else self.centred_in[rows],
         )
 
     @cached_property

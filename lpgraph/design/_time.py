@@ -100,8 +100,9 @@ def _memory(contrasts: Iterable[Floats], steps: Ints, k: int) -> Autocorrelation
     found = (Autocorrelation.of(by_step @ terms, min(k, _MOST_CONTRASTS)) for terms in contrasts)
     return max(found, key=lambda memory: memory.time)
 
-# %% ../../nbs/design/time.ipynb #45086258
+# %% ../../nbs/design/time.ipynb #3d258d8c
 _LEAK = 0.15  # standard deviations, which raise a level of 5% by under two points
+_NOISE = 4  # standard errors; independent rows seldom show more at any lag, and so lose no rows
 
 
 def _length(memory: Autocorrelation, steps_in_group: float) -> float:
@@ -109,8 +110,10 @@ def _length(memory: Autocorrelation, steps_in_group: float) -> float:
     return memory.time * max(math.sqrt(steps_in_group / memory.time), FEWEST_STRETCHES)
 
 
-def _gap(memory: Autocorrelation, length: float, d: int) -> int:
+def _gap(memory: Autocorrelation, length: float, steps: int, d: int) -> int:
     """The steps to leave out between two stretches: at most a quarter of one."""
+    if memory.by_lag[1:].max(initial=0) < _NOISE / math.sqrt(steps * d):
+        return 0
     allowed = _LEAK * length * memory.time / math.sqrt(2 * d)
     most = int(length // 4)
     return next((gap for gap in range(most) if memory.across(gap) <= allowed), most)
@@ -139,7 +142,7 @@ def _before_boundary(windows: Ints, series: Ints, gap: int) -> Bools:
     left = ends[windows] - np.arange(len(windows))
     return left <= (np.minimum(gap, sizes // 2) * followed)[windows]
 
-# %% ../../nbs/design/time.ipynb #6e892865
+# %% ../../nbs/design/time.ipynb #a19f4aa9
 STRETCH = "stretch"  # the name of the unit
 _UNEQUAL = 1.25  # units in this ratio raise the statistic by 1%: (1 + r)² / 4r
 
@@ -152,7 +155,8 @@ def _in_windows(plan: Design, windows: Ints, series: Ints, codes: Ints) -> Desig
     in_time = np.argsort(units, kind="stable")
     cut = Design.of(codes[in_time], units[in_time], np.where(mixed, -1 - windows, series)[in_time])
     rows = cut.row_units[np.argsort(in_time)]
-    return replace(plan, labels=cut.labels, strata=cut.strata, unit_of_row=rows, unit=STRETCH)
+    plan = replace(plan, labels=cut.labels, strata=cut.strata, unit_of_row=rows)
+    return replace(plan, unit=STRETCH, centred_in=series)
 
 
 def _of_like_size(design: Design, order: Floats) -> Bools:
@@ -166,7 +170,7 @@ def _of_like_size(design: Design, order: Floats) -> Bools:
     kept_so_far, kept_before = (np.floor(t * share + ROUNDING) for t in (turn, turn - 1))
     return kept_so_far > kept_before
 
-# %% ../../nbs/design/time.ipynb #9d7341e0
+# %% ../../nbs/design/time.ipynb #40505837
 @dataclass(frozen=True, eq=False)
 class Stretches:
     """The rows that are used, their design, and what to tell the reader."""
@@ -197,7 +201,9 @@ def _cut(
     held = sums_of_hashes(row_hashes(group[:, None] + 1.0), step)
     windows = _windows(held, step_series, length)
 
-    between = _before_boundary(windows, step_series, _gap(memory, length, X.shape[1]))[steps]
+    between = _before_boundary(windows, step_series, _gap(memory, length, len(keys), X.shape[1]))[
+        steps
+    ]
     between &= (np.bincount(codes, ~between, k) > 0)[codes]  # no group is left out whole
     rows = np.flatnonzero(~between)
     design = _in_windows(replace(plan, terms=None), windows[steps][rows], series[rows], codes[rows])
