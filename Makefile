@@ -7,15 +7,17 @@ export PATH := $(abspath $(VENV))/bin:$(PATH)
 demo: $(VENV)/.run
 	lpgraph demo
 
-# One BLAS thread for each of the two test workers.
+# One BLAS thread for each of the two test workers. Two hundred kernels share the compiled package.
 test: $(VENV)/.dev
-	OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 pytest --nbmake -n 2 --dist loadgroup -q
+	PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 \
+		pytest --nbmake -n 2 --dist loadgroup -q
 
 # anndata holds pandas below 3, so the tests that handle tables run again with pandas 3 laid over it.
 pandas3: $(VENV)/.dev
 	test -d $(VENV)/pandas3 || python -m pip install -q --no-deps --target $(VENV)/pandas3 'pandas>=3'
 	PYTHONPATH=$(abspath $(VENV))/pandas3 OPENBLAS_NUM_THREADS=1 pytest -n 2 -q \
-		tests/test_smoke.py tests/test_inputs.py tests/test_released.py tests/test_studies.py
+		tests/test_smoke.py tests/test_inputs.py tests/test_released.py tests/test_studies.py \
+		tests/test_roles.py tests/test_time.py
 
 # The oldest versions that settings.ini allows, in an environment of their own.
 lowest:

@@ -92,9 +92,13 @@ def test_the_student_has_no_tools_of_the_developers(student):
 
 
 @pytest.mark.parametrize("name", LESSONS)
-def test_lesson_runs(name, course, student):
+def test_lesson_runs(name, course, student, tmp_path_factory):
+    # On file sockets, as in the top conftest.py, so that two workers cannot take one port.
+    sockets = {"transport": "ipc", "ip": str(tmp_path_factory.mktemp("k") / "k")}
+    settings = {"KernelManager": sockets} if os.name == "posix" else {}
     done = student(
-        f"import nbclient, nbformat; nbclient.execute(nbformat.read({name!r}, 4))",
+        "import nbclient, nbformat, traitlets.config as c; "
+        f"nbclient.execute(nbformat.read({name!r}, 4), config=c.Config({settings}))",
         course / "solutions",
     )
     assert done.returncode == 0, done.stderr

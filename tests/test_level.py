@@ -5,6 +5,8 @@ import pytest
 from registry import TESTS
 from scipy import stats
 
+from lpgraph.samples._examination import unchecked
+
 RUNS = 150
 
 
@@ -34,6 +36,8 @@ def test_level_holds_on_rows_sorted_by_group(name, null, rng):
     rejections = 0
     for seed in range(RUNS):
         X, groups, blocks = null(rng)
-        rejections += TESTS[name](X, groups, blocks=blocks, n_resamples=19, rng=seed).pvalue <= 0.05
+        with unchecked():  # the checks change no number, and only add time here
+            result = TESTS[name](X, groups, blocks=blocks, n_resamples=19, rng=seed)
+        rejections += result.pvalue <= 0.05
     # A valid test exceeds this bound once in 10,000 suites of runs.
     assert rejections <= stats.binom.isf(1e-4, RUNS, 0.05)

@@ -49,7 +49,15 @@ def _blocks_call(sample: Sample, *more: Any) -> str:
 def _matters(found: Likeness, tests: int = 1) -> bool:
     return found.pvalue * tests <= _CHANCE and found.level >= _TOO_OFTEN
 
-# %% ../../nbs/samples/checks.ipynb #f90e95a4
+# %% ../../nbs/samples/checks.ipynb #a3ba1e0e
+def _sortable(X: Floats, origin: Ints) -> Floats:
+    """The user's columns, with each category's levels numbered in the order of the table."""
+    columns = one_column_each(X, origin)  # a copy, if there are categories
+    for j in np.flatnonzero(np.bincount(origin) > 1):
+        columns[:, j] = numbered(columns[:, j])
+    return columns
+
+
 def _along_the_table(evidence: Evidence) -> list[Likeness]:
     sample, plan, rows = evidence.sample, evidence.plan, in_runs(evidence.sample.n)
     scores, values = evidence.scores(rows), evidence.points[rows]
@@ -59,7 +67,7 @@ def _along_the_table(evidence: Evidence) -> list[Likeness]:
         scores, values, rows = LinearModel(units).means(scores), values[first], rows[first]
     model, codes = evidence.model(evidence.cells_and_terms[0], rows), sample.codes[rows]
     cells = np.asarray(model.strata)
-    key = sort_key(one_column_each(values, sample.origin), cells) if sample.tabular else None
+    key = sort_key(_sortable(values, sample.origin), cells) if sample.tabular else None
     location, spread = in_location_and_spread(scores, model)
     found = serial_likeness(location, cells, codes, key)
     # Sorting by a column also orders the others' spreads, in ways that no line follows.
@@ -85,7 +93,7 @@ def _neighbours(evidence: Evidence) -> str:
     if times is not None:
         return (
             "Several rows share each time, and seem to follow the same few subjects through it. "
-            "time does not allow for that, so the p-value is too small. Pass the subjects as "
+            "time does not allow for that, so the p-value can be too small. Pass the subjects as "
             "blocks=."
         )
     where = "" if found[0] in tests[:2] else " in spread"
