@@ -173,6 +173,11 @@ def test_subjects_are_still_noticed(rng):
     assert not daily.checks["flagged"].any()
 
 
+def test_a_memory_in_the_spread_is_noted(rng):
+    for X, noted in [(np.exp(ar1(rng, 0.9)) * ar1(rng, 0), True), (ar1(rng, 0.7), False)]:
+        assert ("in the spread" in " ".join(examined(prepare(X, LATER, time=T)).notes)) == noted
+
+
 def test_a_setting_that_changed_with_the_period_has_no_memory(rng):
     assert (
         lp.permanova(np.c_[rng.normal(size=(600, 2)), LATER], LATER, time=T, **QUICK).pvalue < 0.05

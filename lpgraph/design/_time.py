@@ -77,7 +77,7 @@ def moves_long_blocks(plan: Design, times: Ints) -> bool:
     """Whether the units are too long to be taken as steps."""
     return plan.clustered and _starts_if_brief(plan.row_units, times) is None
 
-# %% ../../nbs/design/time.ipynb #5dc82f8d
+# %% ../../nbs/design/time.ipynb #bb98f69d
 _MOST_CONTRASTS = 8  # the largest groups; more would add time, and seldom a longer memory
 _MOST_CELLS = 2**23  # of a wider table, evenly spaced columns stand for the rest
 
@@ -94,14 +94,15 @@ def _contrasts(X: Floats, plan: Design, covariates: Covariates | None) -> Iterat
             yield ((codes == group) - shares[group])[:, None] * residuals
 
 
-def _memory(contrasts: Iterable[Floats], steps: Ints, k: int) -> Autocorrelation:
-    """The slowest of their autocorrelations."""
+def _memory(contrasts: Iterable[Floats], steps: Ints, k: int) -> tuple[Autocorrelation, bool]:
+    """The slowest of their autocorrelations, and whether it is that of a spread."""
     by_step = totals_by(steps)
-    found = (Autocorrelation.of(by_step @ terms, min(k, _MOST_CONTRASTS)) for terms in contrasts)
-    return max(found, key=lambda memory: memory.time)
+    found = [Autocorrelation.of(by_step @ terms, min(k, _MOST_CONTRASTS)) for terms in contrasts]
+    slowest = int(np.argmax([memory.time for memory in found]))
+    return found[slowest], slowest % 2 == 1  # location and spread take turns
 
-# %% ../../nbs/design/time.ipynb #3d258d8c
-_LEAK = 0.15  # standard deviations, which raise a level of 5% by under two points
+# %% ../../nbs/design/time.ipynb #b1e9af0a
+_LEAK = 0.08  # standard deviations: under one point of level, or about two for the graph tests
 _NOISE = 4  # standard errors; independent rows seldom show more at any lag, and so lose no rows
 
 
@@ -142,9 +143,9 @@ def _before_boundary(windows: Ints, series: Ints, gap: int) -> Bools:
     left = ends[windows] - np.arange(len(windows))
     return left <= (np.minimum(gap, sizes // 2) * followed)[windows]
 
-# %% ../../nbs/design/time.ipynb #a19f4aa9
+# %% ../../nbs/design/time.ipynb #ee3ee286
 STRETCH = "stretch"  # the name of the unit
-_UNEQUAL = 1.25  # units in this ratio raise the statistic by 1%: (1 + r)² / 4r
+_UNEQUAL = 1.1  # a smaller ratio of sizes is only the rounding of windows, or a few missing rows
 
 
 def _in_windows(plan: Design, windows: Ints, series: Ints, codes: Ints) -> Design:
@@ -170,7 +171,7 @@ def _of_like_size(design: Design, order: Floats) -> Bools:
     kept_so_far, kept_before = (np.floor(t * share + ROUNDING) for t in (turn, turn - 1))
     return kept_so_far > kept_before
 
-# %% ../../nbs/design/time.ipynb #40505837
+# %% ../../nbs/design/time.ipynb #12126821
 @dataclass(frozen=True, eq=False)
 class Stretches:
     """The rows that are used, their design, and what to tell the reader."""
@@ -179,6 +180,7 @@ class Stretches:
     design: Design
     length: float  # of a window, in steps
     memory: float  # τ, in steps
+    in_spread: bool  # whether the spreads have the longer memory
     by_block: bool  # whether each block is a series of its own
 
     @property
@@ -196,7 +198,7 @@ def _cut(
     step_series = keys // (times.max() + 1)
     step, group = np.divmod(np.unique(steps * k + codes), k)  # each group at each step
 
-    memory = _memory(contrasts, steps, k)
+    memory, in_spread = _memory(contrasts, steps, k)
     length = _length(memory, min(np.bincount(group).min(), len(keys) / 2))
     held = sums_of_hashes(row_hashes(group[:, None] + 1.0), step)
     windows = _windows(held, step_series, length)
@@ -212,7 +214,7 @@ def _cut(
     rows = rows[_of_like_size(design, order * 1.0)]
     plan = replace(plan, terms=None if plan.terms is None else plan.terms[rows])
     design = _in_windows(plan, windows[steps][rows], series[rows], codes[rows])
-    return Stretches(rows, design, length, memory.time, bool(series.any()))
+    return Stretches(rows, design, length, memory.time, in_spread, bool(series.any()))
 
 # %% ../../nbs/design/time.ipynb #4d53d217
 _SHARED = 1.25  # that ratio of variances; independent short series reach about this by chance

@@ -35,7 +35,10 @@ def _points(sample: Sample, distances: Distances | None) -> Floats:
     to_marks = distances.block(marks).T
     return np.diff((to_marks / (to_marks.max() or 1)) ** 2, axis=1)
 
-# %% ../../nbs/samples/examination.ipynb #de8bfb07
+# %% ../../nbs/samples/examination.ipynb #d1050897
+_NOTABLE = 2.5  # times; independent rows seldom show so long a memory by chance
+
+
 class TooFewStretchesError(NoOverlapError):
     """A group's series is too short for its memory."""
 
@@ -50,6 +53,11 @@ def _described(cut: Stretches, sample: Sample) -> str:
         f"approximate. About {cut.memory:.1f} successive times are worth one independent time. "
         f"Independent stretches: about {', '.join(counts)}."
     )
+    if cut.in_spread and cut.memory > _NOTABLE:
+        said += (
+            " The memory lies in the spread, where it is often longer than a series can show, so "
+            "the p-value can still be too small."
+        )
     if left_out := sample.n - len(cut.rows):
         said += f" To keep them apart and of like size, {left_out:,} rows were left out."
     return said
