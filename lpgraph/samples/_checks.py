@@ -301,7 +301,7 @@ def _block_sizes(evidence: Evidence) -> str:
         f"In pandas, groupby(blocks).sample({int(sizes.min())}) draws them."
     )
 
-# %% ../../nbs/samples/checks.ipynb #05f7bad2
+# %% ../../nbs/samples/checks.ipynb #9b96b08f
 _MISLED = ("aitchison", "braycurtis", "jensenshannon", "jaccard", "dice", "sokalsneath", "yule")
 _UNEQUAL_DEPTHS = 1.1  # closer totals move these distances less than the counts' own noise does
 
@@ -322,8 +322,8 @@ def _depth(evidence: Evidence) -> str:
     call = f"rarefy(X, exclude={list(sample.taken)!r})" if sample.taken else "rarefy(X)"
     return (
         f"The rows' totals differ: typically {most:,.0f} in group {high} and {least:,.0f} in "
-        f"{low}. Under metric={evidence.metric!r} that alone makes the p-value small. If the "
-        "totals are the depth of sequencing or the effort of sampling, first draw the same number "
+        f"{low}. Under metric={evidence.metric!r} that alone can make the p-value small. If "
+        "the totals are the depth of sequencing or the effort of sampling, first draw the same number "
         f"from every row, with {call}."
     )
 

@@ -46,7 +46,7 @@ def _inner_products(E: Floats) -> tuple[Moments, float]:
     dimension = lengths.mean() ** 2 / (moments.residual / (n * (n - 3)) + TINY)
     return moments, float(np.clip(dimension, 1, E.shape[1]))
 
-# %% ../../nbs/samples/likeness.ipynb #16fb17ee
+# %% ../../nbs/samples/likeness.ipynb #999c610f
 _RESTARTS = 0.1  # of a sorted column's steps, at most, go the other way
 
 
@@ -59,8 +59,11 @@ def _path(cells: Ints) -> tuple[Ints, Ints]:
 
 def sort_key(X: Floats, cells: Ints) -> Floats | None:
     """The column by which the rows of each cell are sorted, turned to ascend, if there is one."""
-    earlier, later = (X[ends] for ends in _path(cells))
-    up, down = (later > earlier).sum(axis=0), (later < earlier).sum(axis=0)
+    if (np.diff(cells) < 0).any():  # most tables are in order already, and need no copy
+        order = np.argsort(cells, kind="stable")
+        X, cells = X[order], cells[order]
+    joined = np.diff(cells) == 0
+    up, down = ((step[joined]).sum(axis=0) for step in (X[1:] > X[:-1], X[1:] < X[:-1]))
     steps = np.maximum(up, down) * (np.minimum(up, down) <= _RESTARTS * np.maximum(up, down))
     if not steps.any():
         return None
