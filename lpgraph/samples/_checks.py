@@ -301,7 +301,7 @@ def _block_sizes(evidence: Evidence) -> str:
         f"In pandas, groupby(blocks).sample({int(sizes.min())}) draws them."
     )
 
-# %% ../../nbs/samples/checks.ipynb #9b96b08f
+# %% ../../nbs/samples/checks.ipynb #ba5a490a
 _MISLED = ("aitchison", "braycurtis", "jensenshannon", "jaccard", "dice", "sokalsneath", "yule")
 _UNEQUAL_DEPTHS = 1.1  # closer totals move these distances less than the counts' own noise does
 
@@ -323,8 +323,8 @@ def _depth(evidence: Evidence) -> str:
     return (
         f"The rows' totals differ: typically {most:,.0f} in group {high} and {least:,.0f} in "
         f"{low}. Under metric={evidence.metric!r} that alone can make the p-value small. If "
-        "the totals are the depth of sequencing or the effort of sampling, first draw the same number "
-        f"from every row, with {call}."
+        "the totals are the depth of sequencing or the effort of sampling, first draw the "
+        f"same number from every row, with {call}."
     )
 
 # %% ../../nbs/samples/checks.ipynb #7c0e3e6b
