@@ -2,15 +2,22 @@ PYTHON ?= python3
 VENV ?= .venv
 export PATH := $(abspath $(VENV))/bin:$(PATH)
 
-.PHONY: demo test lint export refresh docs replicate lowest pandas3
+.PHONY: demo test pages lint export refresh docs replicate lowest pandas3
 
 demo: $(VENV)/.run
 	lpgraph demo
 
 # One BLAS thread for each of the two test workers. Two hundred kernels share the compiled package.
+PYTEST = PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 \
+	pytest --nbmake -n 2 --dist loadgroup -q
+PAGES = tests/test_site.py tests/test_course.py nbs/replications
+
 test: $(VENV)/.dev
-	PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 \
-		pytest --nbmake -n 2 --dist loadgroup -q
+	$(PYTEST) $(addprefix --ignore=,$(PAGES))
+
+# The site in a browser, the course as a class gets it, and the replications.
+pages: $(VENV)/.dev
+	$(PYTEST) $(PAGES)
 
 # anndata holds pandas below 3, so the tests that handle tables run again with pandas 3 laid over it.
 pandas3: $(VENV)/.dev
