@@ -86,6 +86,7 @@ if TYPE_CHECKING:
     from lpgraph.workflows._balance import balance
     from lpgraph.workflows._compare import compare
     from lpgraph.workflows._control import compare_to_control
+    from lpgraph.workflows._manova import manova
     from lpgraph.workflows._power import power
     from lpgraph.workflows._screen import screen
 
@@ -116,6 +117,7 @@ _HOMES = {
     "lp_basis": "lp._basis",
     "lp_comeans": "lp._comeans",
     "lp_kernel": "lp._kernel",
+    "manova": "workflows._manova",
     "mmd_test": "ksample._energy",
     "permanova": "ksample._permanova",
     "power": "workflows._power",
@@ -150,6 +152,7 @@ __all__ = [
     "lp_basis",
     "lp_comeans",
     "lp_kernel",
+    "manova",
     "mmd_test",
     "permanova",
     "power",

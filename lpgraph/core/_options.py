@@ -37,7 +37,7 @@ def check_workers(n_jobs: Any) -> int | None:
         raise ValueError(f"n_jobs must be a number of workers, or -1 for all; got {n_jobs!r}.")
     return None if n_jobs is None else int(n_jobs)
 
-# %% ../../nbs/core/options.ipynb #910f5b29
+# %% ../../nbs/core/options.ipynb #d3f341e8
 def as_seed(rng: Any) -> int:
     """One integer from a seed, a Generator or None."""
     if isinstance(rng, numbers.Integral) and not isinstance(rng, bool) and int(rng) >= 0:
@@ -75,6 +75,8 @@ class Stream(IntEnum):
     FOLDS = 25
     TRAINING_ROWS = 26
     RAREFIED_READS = 27
+    BUNDLES = 28
+    THINNED_ROWS = 29
 
 
 def stream(seed: int, use: Stream, *part: int) -> np.random.Generator:

@@ -62,7 +62,7 @@ def turns_in(sets: Ints, keys: Floats) -> Ints:
     turns[order] = np.arange(len(sets)) - np.searchsorted(sets[order], sets[order])
     return turns
 
-# %% ../../nbs/design/designs.ipynb #877239a5
+# %% ../../nbs/design/designs.ipynb #d570fd35
 FOLDS = 5  # the usual compromise: each fit sees 80% of the rows, and there are few to make
 
 
@@ -86,6 +86,7 @@ class Design:
     note: str = ""  # on the covariates
     centred_in: Ints | None = None  # the rows' strata in the linear model, if it has coarser ones
     categorical: Bools | None = None  # which covariates were read as categories
+    given_weights: Floats | None = None  # the user's, for each row; such rows cannot be relabelled
 
     @classmethod
     def unrestricted(cls, codes: Ints) -> "Design":
@@ -189,14 +190,21 @@ class Design:
     def log_propensities(self) -> Floats:
         """The logarithm of each unit's chance of each group, units × groups."""
         terms = None if self.model.basis is None else self.unit_terms(self.model.basis)
-        return log_propensities(self.labels, self.strata, self.counts, terms)
+        counts: Any = self.counts
+        if self.given_weights is not None:
+            counts = np.zeros(counts.shape)
+            np.add.at(counts, (self.strata, self.labels), self.given_weights[self.first_rows])
+        return log_propensities(self.labels, self.strata, counts, terms)
 
     @cached_property
     def unit_weights(self) -> Floats:
-        """The overlap weight of each unit."""
+        """The overlap weight of each unit, times any that the user gave."""
         if self.free:
             return 1 / self.counts[0][self.labels]
-        return overlap_weights(self.log_propensities, self.labels)
+        weights = overlap_weights(self.log_propensities, self.labels)
+        return (
+            weights if self.given_weights is None else weights * self.given_weights[self.first_rows]
+        )
 
     @property
     def weights(self) -> Floats:
@@ -234,6 +242,7 @@ class Design:
             walk=self.walk and self.walk.take(units[part.first_rows], groups),
             terms=None if self.terms is None else self.terms[rows],
             centred_in=None if self.centred_in is None else self.centred_in[rows],
+            given_weights=None if self.given_weights is None else self.given_weights[rows],
         )
 
     @cached_property

@@ -50,7 +50,7 @@ def _exposures(log_propensities: Floats) -> Floats:
     log_inverses = np.where(np.isfinite(log_propensities), -log_propensities, -np.inf)
     return np.exp(log_inverses - 2 * logsumexp(log_inverses, axis=1, keepdims=True))
 
-# %% ../../nbs/effects/weighted.ipynb #1504fcee
+# %% ../../nbs/effects/weighted.ipynb #4c68a093
 _FEWEST_DF = 0.1  # with less, the fit has used the group up
 _NEVER = 1e-9  # stands for a chance of 0
 _MOST_WORTH = 1e6  # rows; a small-sample correction of 1 in so many is none
@@ -89,7 +89,8 @@ class WeightedSample:
         self.can_partial = not (design.model.trivial or design.small_strata)
         self.several_sets = not design.free and np.ptp(design.by_row(design.group_sets)[rows]) > 0
         self._design = design
-        self.plain = design.model.trivial and not design.clustered  # then nothing need be fitted
+        # Then nothing need be fitted.
+        self.plain = design.model.trivial and not design.clustered and design.given_weights is None
         cells = np.cumsum(np.diff(keys[rows], prepend=keys[rows[0]]) > 0)
         self._row_model: LinearModel | None = None
         if self.plain:
@@ -120,8 +121,11 @@ class WeightedSample:
 
     @cached_property
     def equal(self) -> "WeightedSample":
-        """The same rows without overlap weights. Its cells are the groups."""
-        if self.plain:
+        """The same rows without overlap weights. Its cells are the groups.
+
+        A regression can stand in for those, but not for weights that the user gave.
+        """
+        if self.plain or self._design.given_weights is not None:
             return self
         other = copy(self)
         other._weigh(numbered(self.codes), None, None)

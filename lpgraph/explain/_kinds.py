@@ -6,7 +6,7 @@
 __all__ = ['KINDS', 'SHARES', 'SCALE_PER_SHAPE', 'WEIGHTED_NOTE', 'ranked', 'adjusted', 'Account', 'account', 'kind_table',
            'leading_kind', 'effect_size']
 
-# %% ../../nbs/explain/kinds.ipynb #3daf8e29
+# %% ../../nbs/explain/kinds.ipynb #b3ed04ea
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
@@ -22,6 +22,7 @@ from ..effects._weighted import WeightedSample
 from ._dependence import OwnRanks, dependence_test
 from ._geometry import position_test, signed_points, spread_contrast
 from ._local import local_test
+from ._patterns import Variation, trend_table
 from ..lp._basis import lp_scores
 from ..samples._results import or_noted
 from ..samples._samples import Sample, varying
@@ -92,7 +93,7 @@ def _too_small(
         notes.append(f"Too few {cause} in the groups to judge {' or '.join(lacking)}.")
     return notes
 
-# %% ../../nbs/explain/kinds.ipynb #4157b3d9
+# %% ../../nbs/explain/kinds.ipynb #3cc04b62
 WEIGHTED_NOTE = (
     "For spreads, shapes, links and the AUC, rows were weighted so that the groups have the same "
     "mix of blocks and covariates. A spread includes the differences between those."
@@ -156,6 +157,12 @@ def _add_kinds_of_distances(found: Account, study: WeightedSample, distances: Di
         found.neg_log_ps["missingness"] = found.findings["missingness"].neg_log_p
 
 
+def _has_pattern(sample: Sample, failures: list[str]) -> bool:
+    with or_noted("The search for trends and effect modifiers", failures):
+        return bool(trend_table(sample, 0)["significant"].any()) or Variation(sample, 0).found()
+    return False
+
+
 def account(
     sample: Sample, seed: int, distances: Distances | None = None, *, differs: bool = True
 ) -> Account:
@@ -169,12 +176,17 @@ def account(
         _add_kinds_of_distances(found, study, distances)
 
     explained = found.failures or min(adjusted(found.neg_log_ps).values(), default=1) <= ALPHA
+    # A trend, or a shift that varies, is a difference in location that the kinds can miss.
+    patterned = differs and not explained and _has_pattern(sample, found.failures)
     enough_units = (study.unit_sizes >= SMALLEST["scale"]).sum() > 1
-    if not explained and (enough_units or not found.neg_log_ps):
+    can_relabel = sample.design.given_weights is None
+    if can_relabel and not (explained or patterned) and (enough_units or not found.neg_log_ps):
         # All pairs of 5,000 rows take half a second. With no difference to explain, fewer will do.
         found.judge("local", lambda: local_test(sample, distances, seed, 5000 if differs else 500))
 
     found.leading = _leading(found.neg_log_ps, found.findings if distances is None else {})
+    if patterned:
+        found.leading = "location"
     if not found.failures:
         found.notes = _too_small(sample, study, possible, list(found.neg_log_ps))
     if not sample.design.model.trivial:

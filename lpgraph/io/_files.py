@@ -85,7 +85,7 @@ def _only_column(joined: Study, options: FileOptions) -> str:
         )
     return names[0]
 
-# %% ../../nbs/io/files.ipynb #bfdc8ea8
+# %% ../../nbs/io/files.ipynb #69ea5341
 def _labelled(
     study: Study, labels: Study | list[str] | None, options: FileOptions, notes: list[str]
 ) -> tuple[Study, Study, FileOptions]:
@@ -103,11 +103,8 @@ def _labelled(
     study, joined = join(study, labels, options, notes)
     own, theirs = ({v.name for v in part.variables} for part in (study, labels))
     key = None if options.id in theirs - own else options.id
-    return (
-        study,
-        joined,
-        replace(options, id=key, groups=options.groups or _only_column(joined, options)),
-    )
+    groups = options.groups or (_only_column(joined, options) if options.grouped else None)
+    return study, joined, replace(options, id=key, groups=groups)
 
 # %% ../../nbs/io/files.ipynb #11e59cac
 def _check_options(options: FileOptions) -> None:

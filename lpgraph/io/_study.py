@@ -103,7 +103,7 @@ def take_samples(study: Study, kept: Sequence[int]) -> Study:
         places=[study.places[row] for row in kept],
     )
 
-# %% ../../nbs/io/study.ipynb #41f38f9c
+# %% ../../nbs/io/study.ipynb #7d03bf49
 @dataclass(frozen=True)
 class FileOptions:
     """The options of `read_table`, which documents them."""
@@ -132,3 +132,4 @@ class FileOptions:
     drop: Sequence[str] = ()
     keep: Sequence[str] = ()
     case: str = "raise"
+    grouped: bool = True  # False for a model, whose label file need not hold groups

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['EXPECTED', 'effective_counts', 'downweighted', 'entering', 'chunks', 'block', 'Sums', 'summed', 'AsymptoticNull']
 
-# %% ../../nbs/omnibus/limit.ipynb #cecd8edd
+# %% ../../nbs/omnibus/limit.ipynb #1bea83d8
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -13,11 +13,12 @@ from typing import Any
 import numpy as np
 
 from ..core._options import Stream, stream
-from ..core._tables import Floats
+from ..core._tables import Floats, Ints
 from ._panel import View
 from ._scales import Columns
 from ._scoring import MaxType
 from ._table import FITTING_ROWS, Table
+from ..samples._modifiers import trend_scores
 
 # %% ../../nbs/omnibus/limit.ipynb #7faa53f2
 EXPECTED = 10  # rows of the smallest group that must carry a column: twice Cochran's rule of 5
@@ -51,7 +52,7 @@ def block(columns: Columns, rows: Any) -> Floats:
     found = columns[rows]
     return found.reshape(len(found), -1)
 
-# %% ../../nbs/omnibus/limit.ipynb #13eb0f9f
+# %% ../../nbs/omnibus/limit.ipynb #dcdbe363
 @dataclass(frozen=True, eq=False)
 class Sums:
     """All that the large-sample test needs to know about one view's columns."""
@@ -62,23 +63,28 @@ class Sums:
     kurtosis: Floats
 
     @classmethod
-    def of(cls, first: Floats, second: Floats, fourth: Floats, sizes: Floats) -> "Sums":
-        """From the groups' sums and sums of squares, and the sums of fourth powers."""
+    def of(
+        cls, first: Floats, second: Floats, fourth: Floats, sizes: Floats, trend: Floats | None
+    ) -> "Sums":
+        """From the groups' sums and sums of squares, and the sums of fourth powers.
+
+        With `trend`, a score for each group, only that one contrast counts.
+        """
         n, sizes = sizes.sum(), sizes[:, None]
         mean = first.sum(axis=0) / n
         second = second - 2 * mean * first + sizes * mean**2
         variances = second.sum(axis=0) / n
-        return cls(
-            ((first - sizes * mean) ** 2 / sizes).sum(axis=0),
-            (second / sizes - variances).sum(axis=0),
-            variances,
-            fourth / n / np.maximum(variances, 1e-100) ** 2,
-        )
+        if trend is None:
+            squares = ((first - sizes * mean) ** 2 / sizes).sum(axis=0)
+            own = (second / sizes - variances).sum(axis=0)
+        else:
+            squares, own = (trend @ first) ** 2 / n, trend**2 @ second / n - variances
+        return cls(squares, own, variances, fourth / n / np.maximum(variances, 1e-100) ** 2)
 
-# %% ../../nbs/omnibus/limit.ipynb #62c4e40a
-def summed(table: Table, representations: list[Columns]) -> list[Sums]:
+# %% ../../nbs/omnibus/limit.ipynb #0022666b
+def summed(table: Table, found: dict[View, Columns]) -> list[Sums]:
     """One pass over the rows, a chunk at a time."""
-    sample = table.sample
+    sample, representations = table.sample, list(found.values())
     totals: list[list[Any]] = [[0.0, 0.0, 0.0] for _ in representations]
     centres = [
         block(c, table.fitting).mean(axis=0, dtype=float).astype(table.dtype)
@@ -92,9 +98,10 @@ def summed(table: Table, representations: list[Columns]) -> list[Sums]:
             x *= x
             total[1] += (members @ x).astype(float)
             total[2] += np.einsum("ij,ij->j", x, x).astype(float)
+    sizes, trend = sample.sizes.astype(float), trend_scores(sample)
     return [
-        Sums.of(first, second, fourth, sample.sizes.astype(float))
-        for first, second, fourth in totals
+        Sums.of(first, second, fourth, sizes, trend if view.contrast == "trend" else None)
+        for view, (first, second, fourth) in zip(found, totals, strict=True)
     ]
 
 # %% ../../nbs/omnibus/limit.ipynb #55c4c50e
@@ -116,22 +123,29 @@ def _root(table: Table, representations: list[Columns], widest: int) -> Floats:
         values, vectors = np.linalg.eigh(correlations)
         return (vectors * np.sqrt(np.maximum(values, 0))).T.astype(np.float32)
 
-# %% ../../nbs/omnibus/limit.ipynb #0a9c75a8
-def _drawn_squares(root: Floats, k: int, count: int, rng: np.random.Generator) -> Iterator[Floats]:
-    """Batches of draws of every column's z², each the sum of k − 1 squares of normals."""
+# %% ../../nbs/omnibus/limit.ipynb #14a8238f
+def _drawn_squares(
+    root: Floats, df: Ints, count: int, rng: np.random.Generator
+) -> Iterator[Floats]:
+    """Batches of draws of every column's z², each the sum of its `df` squares of normals.
+
+    A trend is one of the k − 1 contrasts, so it shares the first normal with the others.
+    """
     for batch in chunks(count, max(16, 2**21 // root.shape[1])):
         shape = batch.stop - batch.start, len(root)
-        yield np.asarray(
-            sum((rng.standard_normal(shape, np.float32) @ root) ** 2 for _ in range(k - 1))
+        squares = (rng.standard_normal(shape, np.float32) @ root) ** 2
+        others = sum(
+            (rng.standard_normal(shape, np.float32) @ root) ** 2 for _ in range(df.max() - 1)
         )
+        yield np.add(squares, others, out=squares, where=df > 1)
 
-# %% ../../nbs/omnibus/limit.ipynb #7258dfd0
+# %% ../../nbs/omnibus/limit.ipynb #93723371
 class AsymptoticNull:
     """The views' scores when the groups' sums are drawn from their normal law."""
 
     def __init__(self, table: Table, found: dict[View, Columns]) -> None:
         self.table, self.views, self.columns = table, list(found), list(found.values())
-        self.sums = summed(table, self.columns)
+        self.sums = summed(table, found)
         self.counts = [effective_counts(sums.kurtosis, table) for sums in self.sums]
         self.variances = [
             downweighted(entering(view, sums.variances, table.dtype), counts)
@@ -164,9 +178,9 @@ class AsymptoticNull:
             [[s.squares, s.own] / np.maximum(s.variances, 1e-100) for s in self.sums]
         )
         root = _root(self.table, self.columns, max(map(len, self.variances)))
-        draws = _drawn_squares(
-            root, self.table.sample.k, count, stream(seed, Stream.ASYMPTOTIC_NULL)
-        )
+        df = [1 if view.contrast == "trend" else self.table.sample.k - 1 for view in self.views]
+        df_by_column = np.repeat(df, [len(v) for v in self.variances])
+        draws = _drawn_squares(root, df_by_column, count, stream(seed, Stream.ASYMPTOTIC_NULL))
         return np.vstack(
             [self._scores(squares[None], own), *(self._scores(x, 0 * own) for x in draws)]
         )

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['TIED', 'represented', 'Scores', 'Verdict', 'Omnibus', 'judge']
 
-# %% ../../nbs/omnibus/verdict.ipynb #5f75c856
+# %% ../../nbs/omnibus/verdict.ipynb #921517a3
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -26,8 +26,19 @@ from lpgraph.omnibus._limit import (
 from ._order import canonical_distances
 from ._panel import POWER, View, panel, weights
 from ._scales import Columns
-from ._scoring import Batch, MaxType, NullMoments, SumType, Within, power_mean
+from lpgraph.omnibus._scoring import (
+    Batch,
+    Contrasts,
+    MaxType,
+    NullMoments,
+    StrataBatch,
+    SumType,
+    TrendBatch,
+    Within,
+    power_mean,
+)
 from ._table import EVERY_ROW, MANY_ROWS, MAX_AXES, Table
+from ..samples._modifiers import large_strata, trend_scores
 from ..samples._samples import NOTHING_LEFT, NoVariationError, Sample
 
 # %% ../../nbs/omnibus/verdict.ipynb #b99cbadd
@@ -45,8 +56,8 @@ def _whole(table: Table, columns: Columns) -> Floats:
         found[:, part] = table.sample.design.model.residuals(found[:, part].astype(float))
     return found
 
-# %% ../../nbs/omnibus/verdict.ipynb #e2ea189c
-def _ready(table: Table, view: View, found: Any) -> Callable[[Batch], Floats] | None:
+# %% ../../nbs/omnibus/verdict.ipynb #a29c72c8
+def _ready(table: Table, view: View, found: Any) -> Callable[[Any], Floats] | None:
     """The view's score for a batch of labellings, or None if nothing varies."""
     if view.score is Within:
         return Within(found) if table.n >= 4 else None
@@ -62,7 +73,7 @@ def _ready(table: Table, view: View, found: Any) -> Callable[[Batch], Floats] | 
         columns *= np.sqrt(wanted / variances).astype(columns.dtype)
     return MaxType(columns) if view.score is MaxType else SumType(columns)
 
-# %% ../../nbs/omnibus/verdict.ipynb #4502f632
+# %% ../../nbs/omnibus/verdict.ipynb #f26cfa97
 class Scores:
     """Turns labellings into a table of labellings × views."""
 
@@ -71,12 +82,21 @@ class Scores:
         if not ready:
             raise NoVariationError(NOTHING_LEFT)
         self.views, self._scores, self._k = list(ready), list(ready.values()), table.sample.k
+        self._trend, self._strata = trend_scores(table.sample), large_strata(table.sample.design)
         # About 64 MB of indicators, and enough labellings for the products to run at full speed.
         self.batch = int(np.clip(2**24 // (table.n * self._k), 8, 512))
 
     def __call__(self, labels: Ints) -> Floats:
-        batch = Batch(labels, self._k)
-        return np.column_stack([score(batch) for score in self._scores]).astype(float)
+        batches = {name: self._batch(name, labels) for name in {v.contrast for v in self.views}}
+        scores = zip(self.views, self._scores, strict=True)
+        return np.column_stack([score(batches[v.contrast]) for v, score in scores]).astype(float)
+
+    def _batch(self, contrast: str, labels: Ints) -> Contrasts:
+        if contrast == "trend":
+            return TrendBatch(labels, np.asarray(self._trend))
+        if contrast == "strata":
+            return StrataBatch(labels, self._k, self._strata)
+        return Batch(labels, self._k)
 
 # %% ../../nbs/omnibus/verdict.ipynb #89e06b4b
 @dataclass(frozen=True, eq=False)

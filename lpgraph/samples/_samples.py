@@ -6,7 +6,7 @@
 __all__ = ['MAX_GROUPS', 'NOTHING_LEFT', 'PAIRS_NOTE', 'NoVariationError', 'Sample', 'check_groups', 'checked_features',
            'varying', 'numbering', 'sample_of', 'prepare']
 
-# %% ../../nbs/samples/samples.ipynb #94f267a4
+# %% ../../nbs/samples/samples.ipynb #6896b2a0
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -20,6 +20,7 @@ from lpgraph.core._tables import (
     Floats,
     Ints,
     as_frame,
+    declared,
     encode,
     factorize,
     is_distance_matrix,
@@ -32,7 +33,7 @@ from ..design._model import residualised
 from ..design._time import time_order
 from ._rows import STACK, Inputs, gather, stack_advice
 
-# %% ../../nbs/samples/samples.ipynb #c6b741b7
+# %% ../../nbs/samples/samples.ipynb #7595877c
 MAX_GROUPS = 100
 
 
@@ -78,6 +79,8 @@ class Sample:
     group_name: Any = None  # of the column of groups
     taken: tuple[Any, ...] = ()  # the columns of the user's table that serve as labels
     checks: tuple[tuple[str, str], ...] = ()  # each one's name, and its message if it is flagged
+    ordered: bool = False  # whether the groups have an order, which is then that of `ways`
+    design_columns: pd.DataFrame | None = None  # blocks and covariates as given; see `kept`
 
     @property
     def n(self) -> int:
@@ -229,7 +232,7 @@ def _missing_labels(labels: pd.DataFrame) -> Bools:
             missing[:, position] |= np.isinf(column.to_numpy(dtype=float, na_value=np.nan))
     return missing
 
-# %% ../../nbs/samples/samples.ipynb #304d70a6
+# %% ../../nbs/samples/samples.ipynb #0b5ef838
 def _complete_rows(inputs: Inputs, table: Encoded, nan_policy: str, can_keep: bool) -> Bools:
     """Mark the rows that can be used."""
     omit = "Pass nan_policy='omit' to leave such rows out"
@@ -240,7 +243,7 @@ def _complete_rows(inputs: Inputs, table: Encoded, nan_policy: str, can_keep: bo
         faults.append(("X has a missing or infinite value", ~finite, table.features, remedy))
     for role, labels in inputs.labels.items():
         if (missing := _missing_labels(labels)).any():
-            what = "value" if role in ("covariates", "time") else "label"
+            what = "label" if role in ("groups", "blocks") else "value"
             faults.append((f"{role} has a missing {what}", missing, labels.columns, ""))
     complete = np.ones(len(inputs.rows), dtype=bool)
     for what, missing, columns, remedy in faults:
@@ -300,7 +303,7 @@ def numbering(n: int) -> Encoded:
     """A stand-in for the features, where the rows are objects or are known by their distances."""
     return Encoded(np.arange(n, dtype=float)[:, None], pd.RangeIndex(1), np.arange(1), np.zeros(1))
 
-# %% ../../nbs/samples/samples.ipynb #9c429567
+# %% ../../nbs/samples/samples.ipynb #ad562d09
 def _checked_groups(
     labels: pd.DataFrame, width: int, lost: bool, any_sizes: bool
 ) -> tuple[Ints, pd.Index, Ints]:
@@ -341,6 +344,7 @@ def sample_of(
     codes, levels, ways = _checked_groups(labels["groups"], width, lost > 0, any_sizes)
     _check_variation(X)
     blocks = labels.get("blocks")
+    given = [inputs.labels[role] for role in ("blocks", "covariates") if role in labels]
     return Sample(
         X=X,
         features=table.features,
@@ -366,6 +370,8 @@ def sample_of(
         names=inputs.columns.to_flat_index(),
         taken=tuple(inputs.taken),
         group_name=labels["groups"].columns[0],
+        ordered=bool(getattr(declared(labels["groups"].iloc[:, 0]).dtype, "ordered", False)),
+        design_columns=pd.concat(given, axis=1) if given else None,
     )
 
 # %% ../../nbs/samples/samples.ipynb #4832e9dd

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['BalanceResult', 'balance']
 
-# %% ../../nbs/workflows/balance.ipynb #4a5f2bec
+# %% ../../nbs/workflows/balance.ipynb #1ce55744
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
@@ -13,9 +13,10 @@ import numpy as np
 import pandas as pd
 
 from ..core._tables import Floats, encode, listing
+from ..design._designs import Design
 from ..design._permutations import resampling
 from ..effects._contrasts import ROUNDING, extremes, interval
-from ..effects._weighted import WeightedSample
+from ..effects._weighted import WeightedSample, kish_scaled
 from ..samples._examination import checked
 from ..samples._results import BULKY, Result, draw, number, or_noted
 from ..samples._rows import Inputs, gather
@@ -40,7 +41,7 @@ def _standardised_differences(sample: Sample, sd: Floats) -> Floats:
     # Arms that differ, and have no spread of their own, are infinitely far apart.
     return np.where((sd == 0) & (np.abs(limits) > 0), np.copysign(np.inf, limits), limits)
 
-# %% ../../nbs/workflows/balance.ipynb #0178280f
+# %% ../../nbs/workflows/balance.ipynb #01a46da8
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class BalanceResult(Result):
     """The outcome of `balance`. The statistic and p-value are those of `after`.
@@ -49,15 +50,19 @@ class BalanceResult(Result):
     ----------
     table : DataFrame
         For each covariate: `smd` (the later arm in sorted order minus the earlier), `smd_before`
-        if there was matching, the smallest `adjusted_pvalue` over its orders, and the kinds of
-        `imbalance` that are significant. `smd_low` and `smd_high` are the SMD's 95% limits.
+        if there was matching or weighting, the smallest `adjusted_pvalue` over its orders, and the
+        kinds of `imbalance` that are significant. `smd_low` and `smd_high` are its 95% limits.
     after, before : result of `compare`
-        On the matched rows, and on all rows. `before` is None without `matched`.
+        On the matched or weighted rows, and on all rows without weights. `before` is None without
+        `matched` or `weights`.
+    effective_sizes : Series or None
+        With `weights`, the rows that each arm is worth: (Σw)² / Σw².
     """
 
     table: pd.DataFrame
     after: CompareResult = field(metadata=BULKY)
     before: CompareResult | None = field(metadata=BULKY)
+    effective_sizes: pd.Series | None = None
 
     def _sentences(self) -> list[str]:
         large = self.table.index[self.table["smd"].abs() > 0.1]
@@ -66,47 +71,98 @@ class BalanceResult(Result):
             f"Standardised mean difference above 0.1: {listing(large, 8) or 'none'}.",
         ]
         if self.before:
+            step = "matching" if self.effective_sizes is None else "weighting"
             said.append(
-                f"Before matching, on {self.before.group_sizes.sum():,} rows: p = "
+                f"Before {step}, on {self.before.group_sizes.sum():,} rows: p = "
                 f"{number(self.before.pvalue)}."
             )
         return [*said, *self.notes]
 
     def _tables(self) -> dict[str, pd.DataFrame]:
-        return {"Covariates": self.table, "Kinds of imbalance": self.after.table}
+        tables = {"Covariates": self.table, "Kinds of imbalance": self.after.table}
+        if self.before and self.effective_sizes is not None:
+            sizes = {"before": self.before.group_sizes, "after": self.effective_sizes}
+            tables["Effective sample sizes"] = pd.DataFrame(sizes)
+        return tables
 
     def plot(self, *, ax: Any = None) -> Any:
         """Draw the Love plot, and return the Axes."""
         return draw(self, ax)
 
-# %% ../../nbs/workflows/balance.ipynb #93235ab4
+# %% ../../nbs/workflows/balance.ipynb #c7c2afa7
+def _checked_weights(given: pd.DataFrame, rows: pd.Index) -> Floats:
+    """The weights as floats of at most 1, which may be NaN."""
+    column = given.iloc[:, 0].infer_objects()
+    if given.shape[1] != 1 or column.dtype.kind not in "biuf":
+        raise ValueError("weights must be one column of numbers.")
+    weights = column.to_numpy(dtype=float, na_value=np.nan)
+    if (weights < 0).any():
+        raise ValueError(f"weights must not be negative, as in row {listing(rows[weights < 0])}.")
+    return weights / (np.max(weights, initial=0, where=np.isfinite(weights)) or 1)
+
+
+def _weighted(sample: Sample, weights: Floats, dropped: int) -> Sample:
+    plan = sample.design_of_blocks
+    if plan.walk is not None:
+        raise ValueError("weights cannot be combined with two crossed columns of blocks.")
+    if not np.allclose(weights, plan.by_row(weights[plan.first_rows]), atol=0):
+        raise ValueError("Whole blocks were assigned, so the rows of a block must have one weight.")
+    if plan.free:
+        plan = Design.of(sample.codes, np.arange(sample.n), plan.row_strata)
+    note = "The rows were weighted. The p-value is approximate, and takes the weights as known."
+    if dropped:
+        note += f" {dropped:,} rows have the weight 0."
+    plan = replace(plan, given_weights=weights, description="")
+    return replace(sample, inherited=plan, notes=(*sample.notes, note))
+
+
+def _effective_sizes(sample: Sample) -> pd.Series | None:
+    if (weights := sample.design_of_blocks.given_weights) is None:
+        return None
+    sizes = np.bincount(sample.codes, kish_scaled(weights, sample.codes))
+    return pd.Series(sizes, sample.levels, name="effective rows")
+
+# %% ../../nbs/workflows/balance.ipynb #09395210
 def _before_and_after(inputs: Inputs, nan_policy: str) -> tuple[Sample | None, Sample]:
-    """All the rows, if some were matched, and the rows to be judged."""
+    """All the rows, if some were matched or weighted, and the rows to be judged."""
     table, labels = encode(inputs.features()), dict(inputs.labels)
-    if (matched := labels.pop("matched", None)) is None:
+    kept, weights, dropped = np.ones(len(inputs.rows), dtype=bool), None, 0
+    if "matched" not in labels and "weights" not in labels:
         return None, sample_of(inputs, table, nan_policy, can_keep=True)
-    if matched.shape[1] != 1 or not matched.iloc[:, 0].astype(object).isin([0, 1]).all():
-        raise ValueError(f"matched must be True or False for each of the {len(matched):,} rows.")
+    if (matched := labels.pop("matched", None)) is not None:
+        if matched.shape[1] != 1 or not matched.iloc[:, 0].astype(object).isin([0, 1]).all():
+            raise ValueError(
+                f"matched must be True or False for each of the {len(matched):,} rows."
+            )
+        kept = matched.iloc[:, 0].to_numpy(dtype=bool)
+    if "weights" in labels:
+        weights = _checked_weights(labels["weights"], inputs.rows)
+        labels["weights"] = pd.DataFrame(weights, columns=labels["weights"].columns)
+        dropped, kept = int((kept & (weights == 0)).sum()), kept & (weights != 0)
+    if not len(rows := np.flatnonzero(kept)):
+        raise ValueError("Every weight is 0." if dropped else "matched keeps no rows.")
     whole = sample_of(
         replace(inputs, labels={"groups": labels["groups"]}), table, nan_policy, can_keep=True
     )
     # The covariates are encoded once, so a category that the matching emptied keeps its row.
-    rows = np.flatnonzero(matched.iloc[:, 0].to_numpy(dtype=bool))
     own = replace(
         inputs, rows=inputs.rows[rows], labels={r: v.iloc[rows] for r, v in labels.items()}
     )
-    if not len(rows):
-        raise ValueError("matched keeps no rows.")
-    return whole, sample_of(
-        own, replace(table, values=table.values[rows]), nan_policy, can_keep=True
+    sample = sample_of(own, replace(table, values=table.values[rows]), nan_policy, can_keep=True)
+    return whole, sample if weights is None else _weighted(
+        sample, weights[rows][sample.kept], dropped
     )
 
-# %% ../../nbs/workflows/balance.ipynb #648296ca
+# %% ../../nbs/workflows/balance.ipynb #9b79be5d
+_MADE_BY_MATCHING = ("neighbours", "replicates", "copies")  # matched rows are meant to be alike
+
+
 def balance(
     X: Any,
     groups: Any,
     *,
     matched: Any = None,
+    weights: Any = None,
     blocks: Any = None,
     n_resamples: int = 9999,
     rng: Any = None,
@@ -124,6 +180,10 @@ def balance(
         The covariates, and the arm of each row.
     matched : booleans or column name, optional
         The rows that the matching kept. All rows then serve as "before".
+    weights : numbers or column name, optional
+        A weight for each row, such as an inverse propensity. The rows without weights then serve as
+        "before". The SMDs divide by the unweighted standard deviation, as R's cobalt does. The
+        p-value is approximate, and takes the weights as known.
     blocks : labels or column name, optional
         Strata or matched sets; unmatched rows may lack one. The arms are then compared with an
         experiment randomised inside the blocks, and otherwise with a completely randomised one.
@@ -151,7 +211,7 @@ def balance(
     treatment groups in propensity-score matched samples. Statistics in Medicine.
     """
     options = resampling("auto", n_resamples, rng, n_jobs, progress)
-    inputs = gather(X, groups=groups, blocks=blocks, matched=matched)
+    inputs = gather(X, groups=groups, blocks=blocks, matched=matched, weights=weights)
     (whole, sample), before, columns = _before_and_after(inputs, nan_policy), None, {}
     sd, failures = _pooled_sd(whole or sample), list[str]()
 
@@ -162,7 +222,7 @@ def balance(
 
     if whole:
         before, columns["smd_before"] = compare_sample(whole, options), differences(whole)[0]
-    after = compare_sample(checked(sample, matched=True), options)
+    after = compare_sample(checked(sample, passed=_MADE_BY_MATCHING), options)
     columns["smd"], low, high = differences(sample)
 
     features = after.features.set_axis(np.asarray(after._sample.places)[after._feature_columns()])
@@ -177,9 +237,10 @@ def balance(
     table["smd_low"], table["smd_high"] = low, high
     shared = {f.name: getattr(after, f.name) for f in fields(Result)}
     shared["test"], shared["notes"] = "Covariate balance", (*after.notes, *failures)
-    if whole and whole.n_omitted:
+    if whole and whole.n_omitted and matched is not None:
         shared["n_omitted"] = max(sample.n_omitted, whole.n_omitted)
         shared["notes"] += (
             f"Rows left out before matching for missing values: {whole.n_omitted:,}.",
         )
-    return BalanceResult(**shared, table=table, after=after, before=before)
+    sizes = _effective_sizes(sample)
+    return BalanceResult(**shared, table=table, after=after, before=before, effective_sizes=sizes)

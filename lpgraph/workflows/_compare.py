@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['CompareResult', 'compare_sample', 'compare']
 
-# %% ../../nbs/workflows/compare.ipynb #7ddd8d5f
+# %% ../../nbs/workflows/compare.ipynb #2390dcb4
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -22,9 +22,11 @@ from ..design._permutations import Resampling, resampling
 from ..explain import _summary as say
 from ..explain._dependence import MOST_SCREENED
 from ..explain._features import check_linkable, explain, link_table, no_links
+from ..explain._kinds import account, adjusted
+from ..explain._patterns import Variation, no_strata, no_trend, trend_table
 from ..explain._separation import no_separation, row_table, rows_of, separation
 from ..omnibus._order import canonical, canonical_distances
-from ..omnibus._verdict import Omnibus, judge
+from ..omnibus._verdict import Omnibus, Verdict, judge
 from ..samples._compositions import on_relative_scale
 from ..samples._examination import examined
 from ..samples._followup import OUT_OF_REACH, PER_PAIR, pair_table
@@ -41,8 +43,19 @@ from lpgraph.samples._results import (
 )
 from ..samples._samples import NoVariationError, Sample, prepare, varying
 
-# %% ../../nbs/workflows/compare.ipynb #816595a6
+# %% ../../nbs/workflows/compare.ipynb #6ac640bb
 _MOST_CAUSES = 3  # of untested pairs that are printed; the table's notes have them all
+
+
+def _weighted_verdict(sample: Sample) -> Verdict:
+    """Rows with the user's weights cannot be relabelled, so the kinds' own tests decide."""
+    found = account(sample, seed=0, differs=False)
+    if found.failures or not found.neg_log_ps:
+        raise ValueError(
+            " ".join(["The weighted groups cannot be compared.", *found.failures, *found.notes])
+        )
+    pvalue = min(adjusted(found.neg_log_ps).values())
+    return Verdict(-math.log10(pvalue) + 0.0, pvalue, None, ())
 
 
 def _pair_test(
@@ -56,10 +69,12 @@ def _pair_test(
         varies = bool(own.block(slice(0, 1)).any())
     if not varies:
         raise NoVariationError("Every row is the same.")
+    if pair.design.given_weights is not None:
+        return lambda _: _weighted_verdict(pair).pvalue
     test = Omnibus(pair, options, own)
     return lambda count: test.verdict(count).pvalue
 
-# %% ../../nbs/workflows/compare.ipynb #5514c959
+# %% ../../nbs/workflows/compare.ipynb #a7ddbd4b
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class CompareResult(Result):
     """The outcome of `compare`. The statistic is the combined evidence, roughly −log₁₀ p.
@@ -99,13 +114,23 @@ class CompareResult(Result):
     pairs : DataFrame
         For each two groups: `pvalue`, Holm's `adjusted_pvalue`, and `significant`. A pair that
         cannot be tested has NaN.
+    strata : DataFrame
+        Where the design has a few large strata, a row for each (feature, stratum) and `contrast`
+        of a group with the first: the difference in means as `estimate`, `low` and `high`. The
+        `pvalue` tests that the feature's differences are the same in all these strata, and
+        `adjusted_pvalue` and `significant` are family-wise. Otherwise it is empty.
+    trend : DataFrame
+        Where the groups are an ordered categorical with three or more levels, a row for each
+        feature: its rank correlation with their order as `estimate`, `low` and `high`, and the same
+        three columns for the test that this is 0. Under a design it is an adjusted slope of ranks
+        on ranks. Otherwise it is empty.
     summary : str
         The findings in a few sentences.
 
     Notes
     -----
-    `links`, `separation`, `rows` and `pairs` are computed when first used. What cannot be
-    computed is NaN or empty, and the table's ``attrs["notes"]`` says why.
+    `links`, `separation`, `rows`, `pairs`, `strata` and `trend` are computed when first used. What
+    cannot be computed is NaN or empty, and the table's ``attrs["notes"]`` says why.
 
     Under `blocks` or `covariates`, location is adjusted by regression. Everything else describes
     the values as given, in rows weighted so that the groups have the same mix of those.
@@ -158,6 +183,27 @@ class CompareResult(Result):
             rows_of(self._sample, self.group_sizes.index, np.nan, None, np.nan), notes
         )
 
+    @cached_property
+    def strata(self) -> pd.DataFrame:
+        notes: list[str] = []
+        with or_noted("The strata's differences", notes):
+            return Variation(self._sample, self.pvalue).strata_table(self.group_sizes.index)
+        return with_notes(no_strata(), notes)
+
+    @cached_property
+    def trend(self) -> pd.DataFrame:
+        notes: list[str] = []
+        with or_noted("The trend", notes):
+            return trend_table(self._sample, self.pvalue)
+        return with_notes(no_trend(), notes)
+
+    @cached_property
+    def _on_variation(self) -> str:
+        said = [say.on_strata(self.strata, len(self._sample.features))]
+        with or_noted("The effect modifiers", said):
+            said.append(say.on_modifiers(Variation(self._sample, self.pvalue).covariates()))
+        return " ".join(filter(None, said))
+
     def _few_pairs(self) -> pd.DataFrame | None:
         """The pairs, where they are few enough to compute without being asked."""
         return self.pairs if 2 < len(self.group_sizes) <= 10 else None
@@ -180,9 +226,16 @@ class CompareResult(Result):
         said = [say.on_verdict(self.group_sizes, test, self.pvalue <= ALPHA)]
         if self.pvalue > ALPHA:
             return said[0]
-        if self.leading is not None:
+        patterns = list(filter(None, [say.on_trend(self.trend, groups), self._on_variation]))
+        said += patterns
+        if self._on_variation and (
+            self.table["significant"].any() or self.features["significant"].any()
+        ):
+            said.append(say.POOLED)
+        # Once a pattern is named, it would mislead to add that nothing was found.
+        if self.leading is not None and (self.table["significant"].any() or not patterns):
             said.append(say.on_kinds(self.leading, self.table, self._distances is not None))
-        if len(self.features):
+        if len(self.features) and (self.features["significant"].any() or not patterns):
             X, columns = self._sample.X, self._feature_columns()
             yes_or_no = ((X == 0) | (X == 1) | np.isnan(X)).all(axis=0) & (self._sample.offset == 0)
             said.append(say.on_features(self.features, groups, columns, yes_or_no[columns]))
@@ -191,6 +244,12 @@ class CompareResult(Result):
         if (pairs := self._few_pairs()) is not None:
             said.append(say.on_pairs(pairs))
         return " ".join([*said, say.on_separation(*self._separation)])
+
+    def _if_found(self, name: str) -> pd.DataFrame | None:
+        """The trend or the strata, if they hold a finding."""
+        if self.pvalue > ALPHA or not (table := getattr(self, name))["significant"].any():
+            return None
+        return table.drop(columns="pvalue")
 
     def _title(self) -> str:
         return "Comparison of groups"
@@ -209,6 +268,8 @@ class CompareResult(Result):
             "Features": self.features[shown] if len(self.features) else None,
             "Links between features": None if links is None else links.drop(columns="pvalue"),
             "Pairs of groups": self._few_pairs(),
+            "Trend over the groups": self._if_found("trend"),
+            "Differences by stratum": self._if_found("strata"),
         }
         return {title: table for title, table in tables.items() if table is not None}
 
@@ -216,13 +277,16 @@ class CompareResult(Result):
         """The result as plain values for JSON.
 
         With over ten groups, `pairs` is None. `links` holds the significant ones, and is None
-        unless the dependence differs. `separation` is None unless the groups differ.
+        unless the dependence differs. `separation` is None unless the groups differ. `strata` and
+        `trend` are None if they are empty.
         """
         links = self._few_links()
         extra = {
             "pairs": self.pairs if len(self.group_sizes) <= 10 else None,
             "links": None if links is None else links[links["significant"]],
             "separation": self.separation if self.pvalue <= ALPHA else None,
+            "strata": self.strata if len(self.strata) else None,
+            "trend": self.trend if len(self.trend) else None,
             "summary": self.summary,
         }
         return super().to_dict() | {key: plain(value) for key, value in extra.items()}
@@ -231,14 +295,15 @@ class CompareResult(Result):
         """Draw the sizes of the differences with their intervals, and return the Figure."""
         return draw(self)
 
-# %% ../../nbs/workflows/compare.ipynb #6903bc10
+# %% ../../nbs/workflows/compare.ipynb #d4883dcb
 def compare_sample(
     given: Sample, options: Resampling, distances: Distances | None = None, metric: Any = None
 ) -> CompareResult:
     """`compare`, on inputs that have been checked."""
     if distances is None:
         sample = canonical(given)
-        verdict = judge(sample, options)
+        weighted = sample.design.given_weights is not None
+        verdict = _weighted_verdict(sample) if weighted else judge(sample, options)
     else:  # the test works on residuals, and the explanation on the distances as they are
         tested, residuals = adjusted_distances(given, distances)
         verdict = judge(tested, options, residuals)
@@ -265,7 +330,7 @@ def compare_sample(
         **common(given, options, verdict.null, *notes),
     )
 
-# %% ../../nbs/workflows/compare.ipynb #9fa5af19
+# %% ../../nbs/workflows/compare.ipynb #f1dd80a3
 def compare(
     X: Any,
     groups: Any,
@@ -284,8 +349,10 @@ def compare(
     """Test whether k groups share one distribution, and say how they differ and by how much.
 
     This is lpgraph's own method. It looks for differences in location, scale, skewness, tails,
-    dependence and local structure at once. Its permutation p-value is exact. The p-values and
-    intervals of the explanation come from studentised contrasts, and are approximate.
+    dependence and local structure at once. If the groups are an ordered categorical, it also looks
+    for a trend, and with `blocks` or `covariates`, for a shift that varies with those. Its
+    permutation p-value is exact. The p-values and intervals of the explanation come from
+    studentised contrasts, and are approximate.
 
     The options that all tests share are described in ``help(lpgraph)``.
 
