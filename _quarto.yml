@@ -31,12 +31,16 @@ website:
           - tutorials/14_designs.ipynb
           - tutorials/15_many_tests.ipynb
           - tutorials/16_study.ipynb
+          - tutorials/17_factors.ipynb
       - section: How to
         contents:
           - howto/choosing.ipynb
           - howto/reading.ipynb
           - howto/files.ipynb
           - howto/repeated.ipynb
+          - howto/factors.ipynb
+          - howto/growth.ipynb
+          - howto/patterns.ipynb
           - howto/periods.ipynb
           - howto/throat.ipynb
           - howto/dune.ipynb
@@ -58,6 +62,7 @@ website:
           - measurements/explanation.ipynb
           - measurements/designs.ipynb
           - measurements/checks.ipynb
+          - measurements/terms.ipynb
           - benchmarks.ipynb
           - measurements/rivals.ipynb
           - measurements/covariates.ipynb
@@ -96,6 +101,10 @@ website:
               - design/covariates.ipynb
               - design/model.ipynb
               - design/weights.ipynb
+              - design/formulas.ipynb
+              - design/variables.ipynb
+              - design/terms.ipynb
+              - design/sandwich.ipynb
               - design/autocorrelation.ipynb
               - design/time.ipynb
               - design/sequential.ipynb
@@ -113,6 +122,8 @@ website:
               - samples/checks.ipynb
               - samples/codes.ipynb
               - samples/examination.ipynb
+              - samples/models.ipynb
+              - samples/modifiers.ipynb
               - samples/compositions.ipynb
               - samples/followup.ipynb
           - section: Effects and their errors
@@ -122,6 +133,8 @@ website:
               - effects/weighted.ipynb
               - effects/pooling.ipynb
               - effects/margins.ipynb
+              - effects/signs.ipynb
+              - effects/coefficients.ipynb
           - section: LP and GLP
             contents:
               - lp/basis.ipynb
@@ -186,9 +199,11 @@ website:
               - explain/geometry.ipynb
               - explain/kinds.ipynb
               - explain/features.ipynb
+              - explain/patterns.ipynb
               - explain/classifiers.ipynb
               - explain/separation.ipynb
               - explain/summary.ipynb
+              - explain/terms.ipynb
           - section: Simulation
             contents:
               - simulate/laws.ipynb
@@ -196,6 +211,7 @@ website:
           - section: Workflows
             contents:
               - workflows/compare.ipynb
+              - workflows/manova.ipynb
               - workflows/balance.ipynb
               - workflows/tasks.ipynb
               - workflows/trials.ipynb
@@ -210,6 +226,7 @@ website:
               - display/graphs.ipynb
               - display/ordination.ipynb
               - display/compare.ipynb
+              - display/terms.ipynb
               - display/studies.ipynb
               - display/report.ipynb
           - section: Files

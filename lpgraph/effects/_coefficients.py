@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Fitter', 'Residuals', 'Coefficients', 'patterns', 'coefficients']
 
-# %% ../../nbs/effects/coefficients.ipynb #8c0d9ab6
+# %% ../../nbs/effects/coefficients.ipynb #16fc53c5
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import islice
@@ -17,13 +17,13 @@ from ..core._distances import row_hashes
 from ..core._multiplicity import holm
 from ..core._tables import Floats, Ints
 from ..design._designs import numbered
-from ..design._model import TINY
+from ..design._model import TINY, USED_UP
 from ..design._sandwich import Sandwich, Variance
 from ..design._terms import Hypothesis
 from ._contrasts import ROUNDING, as_pvalues, neg_log_f_tail
 from ._signs import Points, dimension
 
-# %% ../../nbs/effects/coefficients.ipynb #189c87b6
+# %% ../../nbs/effects/coefficients.ipynb #6be83e74
 class Residuals:
     """n × d complete columns under a model, each on a scale of its own."""
 
@@ -37,15 +37,18 @@ class Residuals:
         standardised = self.E / (np.linalg.norm(self.E, axis=0) + TINY)
         self.dimension = dimension(Points.euclidean(standardised), sandwich)
 
-    def variances(self, V: Variance) -> tuple[Floats, Floats]:
-        """Each column's variance, and its degrees of freedom.
+    def variances(self, V: Variance) -> tuple[Floats, Floats, Floats]:
+        """Each column's own variance, its borrowed one, and their degrees of freedom.
 
         Units that the model fits exactly are taken to be as noisy as the others.
         """
-        parts = self.sandwich.squares(V.W, self.E)
-        totals = parts.sum(axis=0)
-        pooled = parts @ (1 / (totals + ROUNDING))
-        return totals / V.seen, np.minimum(V.df(parts), V.df(pooled, self.dimension))
+        parts = self.sandwich.squares(V.W, self.E) / V.seen
+        own = parts.sum(axis=0)
+        shares = parts @ (1 / (own + ROUNDING))
+        shares /= shares.sum() + TINY
+        carrying = shares > USED_UP / len(shares)
+        borrowed = (carrying / (shares + TINY)) @ parts / max(carrying.sum(), 1)
+        return own, borrowed, np.minimum(V.df(parts), V.df(shares, self.dimension))
 
     def _numerator_df(self, V: Variance) -> Floats:
         (n, d), q = self.E.shape, V.W.shape[1]
@@ -62,7 +65,8 @@ class Residuals:
         """For each column, or NaN if too few units carry the term."""
         if not (V := Variance(self.sandwich, Q)).estimable:
             return np.full(len(self.scales), np.nan)
-        squares, (variances, df) = ((Q.T @ self.Y) ** 2).sum(axis=0), self.variances(V)
+        own, borrowed, df = self.variances(V)
+        squares, variances = ((Q.T @ self.Y) ** 2).sum(axis=0), np.maximum(own, borrowed)
         T = np.where(squares > ROUNDING * len(Q), squares, 0) / (variances + ROUNDING)
         # Of the 2^m patterns of the units' signs, two are the most extreme.
         most = (self.sandwich.totals.shape[0] - 1) * np.log(2)
@@ -76,7 +80,7 @@ class Residuals:
             np.isfinite(weights).all()
             and (V := Variance(self.sandwich, weights[:, None])).estimable
         ):
-            variances, df = self.variances(V)
+            variances, _, df = self.variances(V)
             margins = np.where(variances > 0, stdtrit(df, 0.975) * np.sqrt(variances), np.nan)
         return np.array([estimates, estimates - margins, estimates + margins]) * self.scales
 

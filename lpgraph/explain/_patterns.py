@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Question', 'no_trend', 'no_strata', 'trend_table', 'Variation']
 
-# %% ../../nbs/explain/patterns.ipynb #2e90defd
+# %% ../../nbs/explain/patterns.ipynb #bb42ed87
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -25,7 +25,7 @@ from ..design._sandwich import Sandwich
 from ..design._terms import Hypothesis, added_by, row_products
 from ..effects._coefficients import Coefficients, coefficients
 from ..samples._modifiers import large_strata, modifiers, stratum_names, trend_scores
-from ..samples._results import with_notes
+from ..samples._results import index_in_order, with_notes
 from ..samples._samples import Sample
 
 # %% ../../nbs/explain/patterns.ipynb #178ec3bb
@@ -116,7 +116,7 @@ def trend_table(sample: Sample, floor: float) -> pd.DataFrame:
     found = _asked(sample, np.where(missing, np.nan, ranks), np.arange(sample.n), question, 1, 1)
     return _table(found, found.adjusted(floor), sample.features)
 
-# %% ../../nbs/explain/patterns.ipynb #63dd03ca
+# %% ../../nbs/explain/patterns.ipynb #4ed18b9b
 @dataclass(frozen=True, eq=False)
 class Variation:
     """The tests that the groups' difference in means is the same throughout the design."""
@@ -166,7 +166,7 @@ class Variation:
             stratum=names[order].repeat(len(levels) - 1),
             contrast=[f"{group} vs {levels[0]}" for group in levels[1:]] * len(names),
         )
-        return table.set_index("stratum", append=True)
+        return table.set_axis(index_in_order(feature=table.index, stratum=table.pop("stratum")))
 
     def _by_covariate(self, by: Floats) -> Coefficients:
         sample = self.sample

@@ -18,7 +18,7 @@ from ..design._sandwich import Variance
 from ..design._terms import Hypothesis, ModelTerms, determining, empty_cells
 from ._summary import feature_name, rounded, series
 
-# %% ../../nbs/explain/terms.ipynb #500b1f75
+# %% ../../nbs/explain/terms.ipynb #5ae51e58
 def _claim(term: Term, terms: Sequence[Term]) -> str:
     sets, (*first, last) = [frozenset(other) for other in terms], [part.label for part in term]
     wider = [part.label for other in terms if set(term) < set(other) for part in other]
@@ -45,10 +45,10 @@ def _example(rows: pd.DataFrame) -> str:
 
 def _on_features(rows: pd.DataFrame, total: int) -> str:
     """`rows` has the same number of estimates for each of `total` columns."""
-    if not (count := int(rows["significant"].sum()) * total // len(rows)):
-        return "No single feature carries it at a family-wise error rate of 5%."
     if total == 1:
         return f"The clearest estimate is for {_example(rows)}."
+    if not (count := int(rows["significant"].sum()) * total // len(rows)):
+        return "No single feature carries it at a family-wise error rate of 5%."
     return f"It shows in {count:,} of {total:,} features, most clearly in {_example(rows)}."
 
 
@@ -105,8 +105,8 @@ def on_readings(model: ModelTerms) -> str:
         said.append(f"A number gets one slope. For a mean at each of its values, write C({name}).")
     return " ".join([*said, *(v.note for v in model.variables.values() if v.note)])
 
-# %% ../../nbs/explain/terms.ipynb #303243c0
-_FEW_DF = 4  # Tipton (2015) found the sandwich's tests unreliable with fewer degrees of freedom
+# %% ../../nbs/explain/terms.ipynb #159c8325
+_FEW_DF = 4  # with fewer, Student's quantile is over 40% above the normal one
 
 
 def on_lost_df(model: ModelTerms, place: int, asked: Hypothesis | None) -> str:

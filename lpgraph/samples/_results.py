@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['FORMAT_VERSION', 'BULKY', 'Table', 'plain', 'printable', 'number', 'html_table', 'draw', 'page', 'Shown', 'Checked',
            'Result', 'omission_note', 'floor_note', 'smallest_pvalue', 'common_fields', 'design_notes', 'common',
-           'or_noted', 'with_notes']
+           'or_noted', 'with_notes', 'index_in_order']
 
 # %% ../../nbs/samples/results.ipynb #f2838ece
 import math
@@ -388,3 +388,10 @@ def with_notes(table: Table, notes: Iterable[str]) -> Table:
     """The table, with the reasons for what it lacks in ``attrs["notes"]``."""
     table.attrs["notes"] = tuple(notes)
     return table
+
+# %% ../../nbs/samples/results.ipynb #498182db
+def index_in_order(**keys: Any) -> pd.MultiIndex:
+    """An index of these columns, whose levels are in the order of their first appearance."""
+    columns = (pd.Series(list(key), dtype=object) for key in keys.values())
+    codes, levels = zip(*(pd.factorize(c, use_na_sentinel=False) for c in columns), strict=True)
+    return pd.MultiIndex(levels, codes, names=list(keys))

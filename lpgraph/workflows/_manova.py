@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['ManovaResult', 'manova']
 
-# %% ../../nbs/workflows/manova.ipynb #d01e4631
+# %% ../../nbs/workflows/manova.ipynb #5987bf98
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
@@ -28,7 +28,15 @@ from ..explain import _terms as say
 from ..samples._compositions import on_relative_scale
 from ..samples._metrics import metric_name
 from ..samples._models import ModelSample, prepare_model
-from ..samples._results import BULKY, Checked, draw, omission_note, or_noted, plain
+from lpgraph.samples._results import (
+    BULKY,
+    Checked,
+    draw,
+    index_in_order,
+    omission_note,
+    or_noted,
+    plain,
+)
 from ..samples._samples import Sample, varying
 
 # %% ../../nbs/workflows/manova.ipynb #08467833
@@ -63,7 +71,7 @@ def _anova(Y: Points, asked: list[Hypothesis | None], error: float, df: int) -> 
     columns = {"df": dfs, "sum_of_squares": squares, "r_squared": squares / total}
     return pd.DataFrame(columns | {"statistic": ratios})
 
-# %% ../../nbs/workflows/manova.ipynb #310eb132
+# %% ../../nbs/workflows/manova.ipynb #e84414a9
 _FEATURE_COLUMNS = ["estimate", "low", "high", "pvalue", "adjusted_pvalue", "fdr_pvalue"]
 
 
@@ -75,15 +83,18 @@ def _rows_of(term: TermColumns, found: Coefficients, floor: float, names: pd.Ind
     c = len(term.contrasts)
     values = [limit[:, order].T.ravel() for limit in found.limits]
     values += [p[order].repeat(c) for p in (found.pvalues, found.adjusted(floor), fdr)]
-    keys = [term.label] * (c * len(order)), names[order].repeat(c), term.contrasts * len(order)
-    return pd.DataFrame(
-        dict(zip(_FEATURE_COLUMNS, values, strict=True)), pd.MultiIndex.from_arrays(keys)
-    )
+    keys = {
+        "term": term.label,
+        "feature": names[order].repeat(c),
+        "contrast": term.contrasts * len(order),
+    }
+    return pd.DataFrame(keys | dict(zip(_FEATURE_COLUMNS, values, strict=True)))
 
 
 def _feature_table(parts: list[pd.DataFrame]) -> pd.DataFrame:
-    empty = pd.DataFrame(None, pd.MultiIndex.from_arrays([[], [], []]), _FEATURE_COLUMNS, float)
-    table = (pd.concat(parts) if parts else empty).rename_axis(["term", "feature", "contrast"])
+    keys = ["term", "feature", "contrast"]
+    rows = pd.concat(parts) if parts else pd.DataFrame(None, [], keys + _FEATURE_COLUMNS, float)
+    table = rows[_FEATURE_COLUMNS].set_axis(index_in_order(**rows[keys]))
     return table.assign(significant=table["adjusted_pvalue"] <= ALPHA)
 
 
