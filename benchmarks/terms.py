@@ -101,6 +101,7 @@ LAWS: dict[str, Callable[[Rng, Any], np.ndarray]] = {
     "exponential": lambda rng, shape: rng.exponential(size=shape) - 1,
     "lognormal": lambda rng, shape: (rng.lognormal(size=shape) - np.exp(0.5)) / 2.16,
     "tied": lambda rng, shape: rng.integers(-1, 2, shape) * 1.0,
+    "rare": lambda rng, shape: (rng.random(shape) < 0.15) / 0.36,
 }
 
 
@@ -182,6 +183,12 @@ SETTINGS: dict[str, Callable[[str, Rng], Study]] = {
     f"{NOISY}, exponential, d = 1": partial(two_way, UNEQUAL, 3, 1, "exponential"),
     f"{NOISY}, exponential, d = 20": partial(two_way, UNEQUAL, 3, 20, "exponential"),
     f"{NOISY}, lognormal, d = 20": partial(two_way, UNEQUAL, 3, 20, "lognormal"),
+    "cells of 10, 30, 30, 90, a rare event, d = 1": partial(
+        two_way, [10, 30, 30, 90], 1, 1, "rare"
+    ),
+    "cells of 10, 30, 30, 90, a rare event, d = 5": partial(
+        two_way, [10, 30, 30, 90], 1, 5, "rare"
+    ),
     "counts on Bray-Curtis, cells of 6, 12, 12, 30": partial(counts, UNEQUAL),
     **{f"{name} with invented arms": partial(invented_arms, name) for name in REAL},
 }
@@ -218,6 +225,25 @@ def power() -> Iterator[Row]:
             row = {"what": f"{shape[0]} × {shape[1]} cells of {size}, d = {d}", "term": term}
             row |= {"value": ours, "baseline": theirs, "target": "≥ baseline − 0.05"}
             yield row | {"met": ours >= theirs - 0.05}
+
+
+def dropout(by_level: bool, slope: float, rng: Rng) -> Study:
+    """Sixty subjects with levels of SD 2. In one arm, the highest may be the ones who leave."""
+    levels, arm = rng.normal(0, 2, 60), np.arange(60) % 2 == 0
+    leaves = arm & (levels > 0) if by_level else rng.random(60) < 0.5
+    subject = np.repeat(np.arange(60), np.where(leaves, rng.integers(2, 5, 60), 6))
+    table = pd.DataFrame({"a": arm[subject], "b": pd.Series(subject).groupby(subject).cumcount()})
+    y = levels[subject] + (1 + slope * table["a"]) * table["b"] + rng.normal(0, 0.5, len(subject))
+    return Study(y.to_numpy()[:, None], table, "a * b", blocks=subject)
+
+
+def subjects() -> Iterator[Row]:
+    for what, make in {
+        "no effect, and one arm's highest subjects drop out": partial(dropout, True, 0),
+        "slopes differ by 0.15, and subjects drop out at random": partial(dropout, False, 0.15),
+    }.items():
+        ours, theirs = repeated(partial(rejections, make, "a:b"))
+        yield {"what": what, "term": "a:b", "value": ours, "baseline": theirs}
 
 
 def named(make: Callable[[str, Rng], Study], rng: Rng) -> list[float]:
@@ -360,5 +386,5 @@ def speed() -> Iterator[Row]:
 
 
 if __name__ == "__main__":
-    sections = (level, power, features, series, patterns, weights, speed)
+    sections = (level, power, subjects, features, series, patterns, weights, speed)
     main("terms", {section.__name__: section for section in sections})

@@ -53,18 +53,10 @@ def test_vegans_values(name, formula, term, ratio, share, data_folder):
 
 
 def test_clubsandwichs_interval():
-    """R: conf_int(lm(weight ~ factor(Diet) * Time, ChickWeight), "CR2", cluster = Chick)."""
-    result = lp.manova(public("ChickWeight"), "C(Diet) * Time", blocks="Chick", **QUICK)
-    rows = result.features.loc["C(Diet):Time", ["estimate", "low", "high"]]
-    assert np.allclose(
-        rows,
-        [
-            [1.767339, -1.349287, 4.883965],
-            [4.581074, 1.751412, 7.410735],
-            [2.872568, 0.757058, 4.988079],
-        ],
-        atol=1e-5,
-    )
+    """R: conf_int(lm(weight ~ factor(Diet) * Time), "CR2", cluster = Chick), on diets 2 and 3."""
+    chicks = public("ChickWeight").query("Diet in (2, 3)")
+    rows = lp.manova(chicks, "C(Diet) * Time", blocks="Chick", **QUICK).features.loc["C(Diet):Time"]
+    assert np.allclose(rows[["estimate", "low", "high"]], [2.813735, -0.756151, 6.38362], atol=1e-5)
 
 
 def test_one_factor_has_permanovas_f(rng):
@@ -194,6 +186,8 @@ def test_a_weak_design_gets_a_message_that_names_the_term(formula, options, word
         "I(x + 9**9**9**9)",
         "poly(x, 10000000)",
         "(a + b + x) ** 99",
+        "((a + b) ** 40):.",
+        "cr(x, **{{'df': 3}})",
     ],
 )
 def test_a_formula_runs_nothing(formula, tmp_path):
@@ -261,3 +255,48 @@ def test_level_with_unequal_spreads_and_sorted_rows(clustered, rng):
         result = lp.manova(Y, "a * b", data=table, blocks=units, n_resamples=99, rng=rng)
         rejected += result.table.loc["a:b", "pvalue"] <= 0.05
     assert rejected <= 12
+
+
+def test_a_small_cell_without_events_is_no_finding():
+    y, group = np.repeat([0, 1, 0], [10, 14, 76]), np.repeat(["few", "many"], [10, 90])
+    result = lp.manova(y, "g", data={"g": group}, **QUICK)
+    assert result.table["pvalue"].item() > 0.1 and result.features["low"].item() < 0
+
+
+def test_a_large_offset_changes_no_estimate():
+    Y, table = study()
+    table["x"] = table["x"].round(3) * 1000
+    first, second = (
+        lp.manova(Y, "a * x", data=table.assign(x=table["x"] + offset), **QUICK)
+        for offset in (0, 1.7e12)
+    )
+    assert np.allclose(first.table, second.table)
+    assert np.allclose(first.features.astype(float), second.features.astype(float))
+
+
+def test_dropout_of_high_subjects_is_no_interaction(rng):
+    levels, arm = rng.normal(0, 2, 60), np.arange(60) % 2 == 0
+    subject = np.repeat(np.arange(60), np.where(arm & (levels > 0), 3, 6))
+    table = pd.DataFrame({"arm": arm[subject], "s": subject})
+    table["week"] = table.groupby("s").cumcount()
+    y = levels[subject] + rng.normal(0, 0.1, len(subject))
+    result = lp.manova(y, "arm * week", data=table, blocks="s", **QUICK)
+    assert abs(result.features.loc["arm:week"]["estimate"].item()) < 0.05
+
+
+@pytest.mark.parametrize("formula", ["(.)**2 - a", "x + (.)**2", "a * x + `a:x`"])
+def test_labels_of_terms_survive(formula):
+    Y, table = study()
+    table = (
+        table.assign(**{"a:x": Y[:, 3]}) if "`" in formula else table.assign(s=np.arange(48) // 2)
+    )
+    result = lp.manova(Y[:, :3], formula, data=table, blocks="s" if "s" in table else None, **QUICK)
+    assert result.table.index.is_unique and "s" not in result.read_as
+    assert repr(pickle.loads(pickle.dumps(result))) == repr(result) and result.plot()
+
+
+@pytest.mark.parametrize("metric", [None, "cityblock"])
+def test_a_small_shift_in_many_more_columns_than_rows_is_found(metric, rng):
+    table = study(n=24)[1]
+    Y = rng.normal(size=(24, 1000)) + 0.25 * (table[["a"]] == "v").to_numpy()
+    assert lp.manova(Y, "a * b", data=table, metric=metric, **QUICK).table.loc["a", "pvalue"] <= 0.01

@@ -57,7 +57,9 @@ def test_a_trend_has_a_direction_only_if_the_groups_are_ordered(rng):
     assert plain.trend.empty and plain.statistic == renamed.statistic
 
 
-@pytest.mark.parametrize("case", ["spreads by stratum", "a peak", "a curved confounder"])
+@pytest.mark.parametrize(
+    "case", ["spreads by stratum", "a peak", "a curved confounder", "two covariates interact"]
+)
 def test_no_pattern_is_claimed_when_something_else_differs(case, rng):
     claims = 0
     for _ in range(30):
@@ -68,12 +70,35 @@ def test_no_pattern_is_claimed_when_something_else_differs(case, rng):
         elif case == "a peak":
             X[:, 0] += 2 * np.isin(DOSE, [2, 3]).repeat(2)
             groups, design = ordered(DOSE.repeat(2)), {}
+        elif case == "two covariates interact":
+            both = np.column_stack([age, rng.normal(size=120)])
+            groups, design = age + rng.normal(size=120) > 0, {"covariates": both}
+            X[:, 0] += groups + 2 * both.prod(axis=1)
         else:
             groups, design = age + 2 * rng.normal(size=120) > 0, {"covariates": age}
             X += (age**2 + groups)[:, None]
         result = lp.compare(X, groups, **design, n_resamples=39, rng=rng)
         claims += result.trend["significant"].any() or bool(result._on_variation)
     assert claims <= 5
+
+
+def test_a_peak_is_no_rise(rng):
+    dose = np.repeat(range(3), [100, 40, 10])
+    result = lp.compare(rng.normal(size=150) + np.array([0, 2, -1.5])[dose], ordered(dose), **QUICK)
+    assert "rise" not in result.summary and "goes both up and down" in result.summary
+
+
+def test_a_trend_with_missing_values_is_spearmans(rng):
+    y = np.where((DOSE % 5 == 0) & (np.arange(60) % 10 > 2), np.nan, DOSE + rng.normal(size=60))
+    trend = lp.compare(y, ordered(DOSE), nan_policy="keep", **QUICK).trend
+    assert np.isclose(trend["estimate"].item(), stats.spearmanr(y, DOSE, nan_policy="omit")[0])
+
+
+def test_strata_that_share_no_two_groups_still_have_their_differences(rng):
+    groups = np.where(ARM == 0, "b", np.where(SITE == "north", "a", "c"))
+    strata = lp.compare(rng.normal(size=120), groups, blocks=SITE, **QUICK).strata
+    assert strata["contrast"].tolist() == ["b vs a", "c vs b"]
+    assert strata["low"].notna().all() and strata["pvalue"].isna().all()
 
 
 def test_the_large_sample_null_scores_a_trend_as_relabelling_does(rng):

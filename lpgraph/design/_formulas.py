@@ -69,7 +69,7 @@ def _names(node: ast.AST) -> Iterator[str]:
     for child in node.args[:1] if isinstance(node, ast.Call) else ast.iter_child_nodes(node):
         yield from _names(child)
 
-# %% ../../nbs/design/formulas.ipynb #1c92ba4c
+# %% ../../nbs/design/formulas.ipynb #48fdee9f
 def _with_stand_ins(formula: str) -> tuple[str, dict[str, str]]:
     stand_ins: dict[str, str] = {}
 
@@ -83,8 +83,9 @@ def _with_stand_ins(formula: str) -> tuple[str, dict[str, str]]:
     return text, {stand_in: name for name, stand_in in stand_ins.items()}
 
 
-def _expression(factor: Any, quoted: dict[str, str]) -> Expression:
-    if factor.eval_method.value == "lookup":
+def _expression(factor: Any, quoted: dict[str, str], bare: bool) -> Expression:
+    """A quoted name that stands alone loses its backticks if `bare`."""
+    if factor.eval_method.value == "lookup" and (bare or factor.expr not in quoted):
         return Expression(quoted.get(factor.expr, factor.expr), "")
     if factor.eval_method.value == "literal":
         raise ValueError(
@@ -96,27 +97,33 @@ def _expression(factor: Any, quoted: dict[str, str]) -> Expression:
     )
     return Expression(label, factor.expr, tuple(quoted.items()))
 
-# %% ../../nbs/design/formulas.ipynb #a5676a90
-_MOST_PRODUCTS = 20_000  # formulaic expands that many in about a second
+# %% ../../nbs/design/formulas.ipynb #779c9dcf
+_MOST_PRODUCTS = 50_000  # formulaic expands that many in about a second
 
 
-def _products(node: Any, columns: int) -> float:
-    """An upper bound on the terms that a node of formulaic's tree expands to."""
+def _products(node: Any, columns: int) -> int:
+    """A bound on the products that a node of formulaic's tree makes. Too many are refused."""
     if not hasattr(node, "operator"):
         return 1
     symbol, sizes = node.operator.symbol, [_products(part, columns) for part in node.args]
+    if symbol == "." and not columns:
+        raise ValueError("A dot in the formula stands for the columns of data. Name the factors.")
     if symbol in ("**", "^"):
         power = str(node.args[1])
         if not power.isdecimal() or len(power) > 2:
             raise ValueError("In a formula, a power must be a whole number below 100.")
         sizes = sizes[:1] * int(power)
-    if symbol == "*":
-        return math.prod(sizes) + sum(sizes)
     if symbol in (":", "**", "^"):
-        return math.prod(map(float, sizes))
-    return columns if symbol == "." else sum(sizes)
+        count = math.prod(sizes)
+    elif symbol == "*":
+        count = math.prod(sizes) + sum(sizes)
+    else:
+        count = columns if symbol == "." else sum(sizes)
+    if count > _MOST_PRODUCTS:
+        raise ValueError("The formula has too many terms. Use fewer interactions.")
+    return max(count, 1)
 
-# %% ../../nbs/design/formulas.ipynb #2b964e55
+# %% ../../nbs/design/formulas.ipynb #30b6331f
 _LONGEST = 2000  # characters; the parsers recurse
 _ADVICE = {
     "~": "Give only the right-hand side, such as 'arm * week'. Every other column is a response.",
@@ -129,11 +136,10 @@ def _expanded(text: str, columns: Sequence[str]) -> list[Any]:
     parser = DefaultFormulaParser(feature_flags=DefaultFormulaParser.FeatureFlags.NONE)
     context = {"__formulaic_variables_available__": list(columns)}
     try:
-        if _products(parser.get_ast(text, context=context), len(columns)) > _MOST_PRODUCTS:
-            raise ValueError("The formula has too many terms. Use fewer interactions.")
+        _products(parser.get_ast(text, context=context), len(columns))
         return list(parser.get_terms(text, context=context).root)
     except (FormulaicError, SyntaxError, RecursionError, TypeError, AttributeError) as error:
-        advice = next((text_ for sign, text_ in _ADVICE.items() if sign in text), None)
+        advice = next((_ADVICE[sign] for sign in _ADVICE if sign in text), None)
         cause = re.sub(r"_quoted_\d+_", "…", str(error).partition("\n")[0].rstrip("."))
         advice = advice or f"{cause}. Put a name with spaces or symbols in backticks."
         raise ValueError(f"The formula cannot be read. {advice}") from error
@@ -156,4 +162,8 @@ def parse(formula: str, columns: Sequence[str] = ()) -> list[Term]:
     found = sorted((term for term in found if term.degree), key=lambda term: term.degree)
     if not found:
         raise ValueError(f"The formula {formula!r} has no terms. Name a factor, such as 'arm'.")
-    return [tuple(_expression(factor, quoted) for factor in term.factors) for term in found]
+    for bare in (True, False):  # a column may be named just as another term is written
+        terms = [tuple(_expression(part, quoted, bare) for part in term.factors) for term in found]
+        if len(set(map(label_of, terms))) == len(terms):
+            return terms
+    raise ValueError("Two terms of the formula have one name. Rename the column that has a colon.")

@@ -59,9 +59,12 @@ class Sandwich:
             return self.totals @ ((W**2).sum(axis=1, keepdims=True) * residuals**2)
         return np.asarray(sum((self.totals @ (w[:, None] * residuals)) ** 2 for w in W.T))
 
-# %% ../../nbs/design/sandwich.ipynb #36f07df6
+# %% ../../nbs/design/sandwich.ipynb #8a0ec84f
 # The share of a variance that must come from units with residuals, or most of it is a guess.
 _LEAST_SEEN = 0.5
+
+
+_PRIOR_COUNT = 10  # values; twice Cochran's rule of 5 expected events
 
 
 class Variance:
@@ -77,7 +80,8 @@ class Variance:
         self.UKU = U.T @ self.KU
 
         traces = totals @ (W**2).sum(axis=1)
-        self.expected = float(traces.sum() - np.trace(self.UKU))  # tr KM
+        self._shares = traces - totals @ (U * self.KU).sum(axis=1)  # a, before it is scaled
+        self.expected = float(self._shares.sum())  # tr KM
         squares = squares_of_K - 2 * (self.KU**2).sum() + (self.UKU**2).sum()  # tr KMKM
         self.design_df = self.expected**2 / max(squares, TINY)
         self.rank = float(traces @ traces) / (squares_of_K + TINY)  # r, for one column
@@ -88,10 +92,21 @@ class Variance:
     def estimable(self) -> bool:
         return self.seen > _LEAST_SEEN + USED_UP
 
-    def df(self, parts: Floats, dimension: float = 1) -> Floats:
-        """For one column, from the units' `parts` of a total over `dimension` independent columns.
+    def total(self, parts: Floats, dimension: float = 1) -> Floats:
+        """The variance, from the units' `parts` of a total over `dimension` independent columns.
 
-        `parts` has a row for each unit, and may hold several totals side by side.
+        `parts` has a row for each unit, and may hold several totals side by side. Units that the
+        model fits exactly are taken to be as noisy as the others.
         """
+        shares = self._shares / self.expected
+        carrying = shares > USED_UP / len(shares)
+        ratios = (parts[carrying].T / shares[carrying]).T
+        own, pooled = parts.sum(axis=0), ratios.mean(axis=0)
+        count = dimension * pooled**2 / ((ratios**2).mean(axis=0) * (shares @ shares) + TINY)
+        towards = _PRIOR_COUNT / (_PRIOR_COUNT + count)
+        return (own + towards * np.maximum(pooled - own, 0)) / self.seen
+
+    def df(self, parts: Floats, dimension: float = 1) -> Floats:
+        """Its degrees of freedom for one column, from the same."""
         carrying = (parts.sum(axis=0) ** 2 + TINY) / ((parts**2).sum(axis=0) + TINY)
         return np.minimum(self.design_df, (self.rank + 2 / dimension) * carrying)

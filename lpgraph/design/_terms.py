@@ -4,13 +4,13 @@
 
 # %% auto #0
 __all__ = ['MOST_COLUMNS', 'MOST_CELLS', 'TermColumns', 'row_products', 'ModelTerms', 'Hypothesis', 'including', 'added_by',
-           'hypothesis', 'empty_cells', 'determining']
+           'hypothesis', 'share_within', 'empty_cells', 'determining']
 
-# %% ../../nbs/design/terms.ipynb #7b28d3ad
+# %% ../../nbs/design/terms.ipynb #df74482d
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import product
+from itertools import combinations, product
 
 import numpy as np
 import pandas as pd
@@ -20,7 +20,7 @@ from ._formulas import Expression, Term, label_of
 from ._model import LinearModel
 from ._variables import Variable, evaluate
 
-# %% ../../nbs/design/terms.ipynb #f60facb0
+# %% ../../nbs/design/terms.ipynb #6df6d86c
 @dataclass(frozen=True, eq=False)
 class TermColumns:
     """A term's n × c columns, and what the coefficient of each estimates."""
@@ -36,7 +36,9 @@ class TermColumns:
 
 def row_products(first: Floats, second: Floats) -> Floats:
     """Each of a columns times each of b, as n × ab."""
-    return (first[:, :, None] * second[:, None]).reshape(len(first), -1)
+    return (first[:, :, None] * second[:, None]).reshape(
+        len(first), first.shape[1] * second.shape[1]
+    )
 
 
 def _coding(label: str, variable: Variable, reduced: bool) -> tuple[Floats, list[str]]:
@@ -55,6 +57,10 @@ def _term_columns(
     names = []
     for part in term:
         own, said = _coding(part.label, variables[part], frozenset(term) - {part} in present)
+        rest = [other for other in term if other != part]
+        lower = (frozenset(some) for size in range(len(term)) for some in combinations(rest, size))
+        if variables[part].kind == "number" and all(some in present for some in lower):
+            own = own - own.mean()
         columns = row_products(columns, own)
         names.append(said)
     contrasts = [", ".join(choice) for choice in product(*names)]
@@ -95,7 +101,7 @@ class ModelTerms:
         present = {frozenset(term) for term in [(), *terms]}
         return cls(terms, variables, [_term_columns(term, variables, present) for term in terms])
 
-# %% ../../nbs/design/terms.ipynb #6d584ff1
+# %% ../../nbs/design/terms.ipynb #ad5d95ef
 @dataclass(frozen=True, eq=False)
 class Hypothesis:
     """That the mean has no part along the n × q orthonormal `basis`."""
@@ -118,19 +124,29 @@ def added_by(columns: Floats, others: LinearModel) -> Hypothesis | None:
     both = others.including(columns)
     if both.basis is None or both.rank == others.rank:
         return None
-    Q, lengths = both.basis[:, others.rank - both.rank :], np.linalg.norm(columns, axis=0)
+    Q, columns = both.basis[:, others.rank - both.rank :].copy(), columns - columns.mean(axis=0)
+    lengths = np.linalg.norm(columns, axis=0)
     lengths[lengths == 0] = 1
-    R = Q.T @ columns / lengths
+    R = Q.T @ others.residuals(columns) / lengths
     inverse = np.linalg.pinv(R)
     # A coefficient is estimable if no other mix of the columns can stand in for its own.
     estimable = np.isclose(np.diag(inverse @ R), 1)
     return Hypothesis(Q, np.where(estimable, Q @ inverse.T / lengths, np.nan))
 
 
-def hypothesis(term: TermColumns, terms: Sequence[TermColumns]) -> Hypothesis | None:
-    """What a term adds to all the `terms` that do not contain it."""
+def hypothesis(
+    term: TermColumns, terms: Sequence[TermColumns], strata: Ints | None = None
+) -> Hypothesis | None:
+    """What a term adds to all the `terms` that do not contain it, and to any `strata`."""
     others = [other for other in terms if not term.parts <= other.parts]
-    return added_by(term.columns, including(LinearModel(), others))
+    return added_by(term.columns, including(LinearModel(strata), others))
+
+# %% ../../nbs/design/terms.ipynb #bb7ccb36
+def share_within(asked: Hypothesis | None, inside: Hypothesis | None) -> float:
+    """The share of a term's variation that is kept `inside` the units, or 0 if a part is lost."""
+    if asked is None or inside is None or inside.df < asked.df:
+        return 0.0
+    return float(((inside.basis.T @ asked.basis) ** 2).sum() / asked.df)
 
 # %% ../../nbs/design/terms.ipynb #3dc1e23d
 def empty_cells(term: Term, model: ModelTerms) -> str:

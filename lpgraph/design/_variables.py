@@ -21,7 +21,7 @@ from ..core._tables import Floats, Ints, declared, factorize, listing
 from ._formulas import Expression
 from ._model import LinearModel
 
-# %% ../../nbs/design/variables.ipynb #620f4f55
+# %% ../../nbs/design/variables.ipynb #36b40d00
 @dataclass(frozen=True, eq=False)
 class Variable:
     """An expression's value in each of n rows."""
@@ -45,7 +45,16 @@ def _level_name(level: Any) -> str:
 
 def _factor(column: pd.Series) -> Variable:
     codes, levels = factorize(column)
-    return Variable("factor", codes, tuple(map(_level_name, levels)))
+    found = Variable("factor", codes, tuple(map(_level_name, levels)))
+    numbers = pd.to_numeric(pd.Series(found.levels), errors="coerce")
+    if list(found.levels) == sorted(found.levels) and numbers.notna().all():
+        return _reordered(found, numbers.to_numpy().argsort(kind="stable"))  # "8" before "10"
+    return found
+
+
+def _reordered(factor: Variable, order: Ints) -> Variable:
+    levels = tuple(factor.levels[j] for j in order)
+    return Variable("factor", np.argsort(order)[factor.values], levels)
 
 
 def _is_number(column: pd.Series) -> bool:
@@ -87,7 +96,7 @@ def _called(node: ast.AST) -> str:
         return node.func.id.removeprefix("np.")
     return ""
 
-# %% ../../nbs/design/variables.ipynb #23f60da5
+# %% ../../nbs/design/variables.ipynb #1eb44a9d
 def _value(node: Any, table: pd.DataFrame) -> Any:
     """A Series, or a constant."""
     if isinstance(node, ast.Name):
@@ -105,6 +114,8 @@ def _value(node: Any, table: pd.DataFrame) -> Any:
             return _value(node.args[0], table)
         if name in _FUNCTIONS:
             return _FUNCTIONS[name](_numbers(node.args[0], table))
+    if isinstance(getattr(node, "op", None), ast.BitXor):
+        raise ValueError("Write a power as x ** 2.")
     raise ValueError(_ALLOWED)
 
 
@@ -125,7 +136,7 @@ def _column(value: Any) -> pd.Series:
         raise ValueError("It reads no column.")
     return value
 
-# %% ../../nbs/design/variables.ipynb #12f52da2
+# %% ../../nbs/design/variables.ipynb #98503a03
 _MOST_BENDS = 50  # degrees of freedom; a curve with more is better made a factor
 
 
@@ -133,7 +144,7 @@ def _curve(node: Any, table: pd.DataFrame) -> Variable:
     x = _column(_numbers(node.args[0], table)).to_numpy()
     settings = [ast.literal_eval(part) for part in node.args[1:]]
     named = {part.arg: ast.literal_eval(part.value) for part in node.keywords}
-    if any(name.startswith("_") for name in named):
+    if any(name is None or name.startswith("_") for name in named):
         raise ValueError(_ALLOWED)
     sizes = [*settings, named.get("df"), named.get("degree")]
     if any(isinstance(size, int | float) and size > _MOST_BENDS for size in sizes):
@@ -150,7 +161,7 @@ def _curve(node: Any, table: pd.DataFrame) -> Variable:
     levels = tuple(f"{anchor:.6g}" for anchor in distinct[anchors])
     return Variable("curve", x, levels, (B @ np.linalg.inv(B[anchors]))[places])
 
-# %% ../../nbs/design/variables.ipynb #f05d8570
+# %% ../../nbs/design/variables.ipynb #c91e48a8
 _TREATMENT = ("Treatment", "contr.treatment")
 _OTHER_CODINGS = ("Sum", "Helmert", "Poly", "contr.sum", "contr.helmert", "contr.poly")
 
@@ -170,10 +181,8 @@ def _coded_factor(node: Any, table: pd.DataFrame) -> Variable:
     reference = _level_name(ast.literal_eval(given[0])) if given else found.levels[0]
     if reference not in found.levels:
         raise ValueError(f"It has no level {reference!r}, only {listing(found.levels)}.")
-    order = np.argsort([level != reference for level in found.levels], kind="stable")
-    return Variable(
-        "factor", np.argsort(order)[found.values], tuple(found.levels[j] for j in order)
-    )
+    others = [level != reference for level in found.levels]
+    return _reordered(found, np.argsort(others, kind="stable"))
 
 # %% ../../nbs/design/variables.ipynb #7e788d98
 def _variable(node: ast.expr, table: pd.DataFrame) -> Variable:

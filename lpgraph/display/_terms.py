@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['plot_term']
 
-# %% ../../nbs/display/terms.ipynb #a5927896
+# %% ../../nbs/display/terms.ipynb #cfa553e2
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,7 @@ from scipy.special import stdtrit
 
 from ..core._multiplicity import ALPHA
 from ..core._tables import Floats, listing
-from ..design._formulas import label_of, names_in, parse
+from ..design._formulas import label_of, names_in
 from ..design._model import LinearModel
 from ..design._terms import ModelTerms, TermColumns, hypothesis, including
 from ..design._variables import Variable, combinations_of
@@ -68,7 +68,7 @@ def _adjusted(
     Z = (Z - Z.mean(axis=0)) / np.where(Z.std(axis=0) > 0, Z.std(axis=0), 1)
     return y - Z @ np.linalg.lstsq(given.residuals(Z), y, rcond=None)[0], True
 
-# %% ../../nbs/display/terms.ipynb #8b7075c4
+# %% ../../nbs/display/terms.ipynb #e2828d76
 _MOST_POINTS, _BINS = 15, 6  # along a line; more means would each rest on too few rows
 _MOST_LINES = 14  # twice the colours
 
@@ -94,7 +94,7 @@ def plot_term(
     result: ManovaResult, term: str | None = None, feature: Any = None, ax: Axes | None = None
 ) -> Axes:
     """The means of one feature over the variables of one term."""
-    terms = parse(result.formula, list(result._variables))
+    terms = result._terms
     model = ModelTerms.of(terms, result._variables)
     place = _chosen_term(result, model, term)
     column = result._responses.iloc[:, _chosen_feature(result, model, place, feature)]

@@ -23,7 +23,7 @@ from ..design._terms import Hypothesis
 from ._contrasts import ROUNDING, as_pvalues, neg_log_f_tail
 from ._signs import Points, dimension
 
-# %% ../../nbs/effects/coefficients.ipynb #6be83e74
+# %% ../../nbs/effects/coefficients.ipynb #7038b7c4
 class Residuals:
     """n × d complete columns under a model, each on a scale of its own."""
 
@@ -38,17 +38,17 @@ class Residuals:
         self.dimension = dimension(Points.euclidean(standardised), sandwich)
 
     def variances(self, V: Variance) -> tuple[Floats, Floats, Floats]:
-        """Each column's own variance, its borrowed one, and their degrees of freedom.
-
-        Units that the model fits exactly are taken to be as noisy as the others.
-        """
-        parts = self.sandwich.squares(V.W, self.E) / V.seen
-        own = parts.sum(axis=0)
-        shares = parts @ (1 / (own + ROUNDING))
+        """Each column's own variance, its borrowed one, and their degrees of freedom."""
+        parts = self.sandwich.squares(V.W, self.E)
+        shares = parts @ (1 / (parts.sum(axis=0) + ROUNDING))
         shares /= shares.sum() + TINY
         carrying = shares > USED_UP / len(shares)
         borrowed = (carrying / (shares + TINY)) @ parts / max(carrying.sum(), 1)
-        return own, borrowed, np.minimum(V.df(parts), V.df(shares, self.dimension))
+        return (
+            V.total(parts),
+            borrowed / V.seen,
+            np.minimum(V.df(parts), V.df(shares, self.dimension)),
+        )
 
     def _numerator_df(self, V: Variance) -> Floats:
         (n, d), q = self.E.shape, V.W.shape[1]
@@ -63,7 +63,7 @@ class Residuals:
 
     def pvalues(self, Q: Floats) -> Floats:
         """For each column, or NaN if too few units carry the term."""
-        if not (V := Variance(self.sandwich, Q)).estimable:
+        if not Q.shape[1] or not (V := Variance(self.sandwich, Q)).estimable:
             return np.full(len(self.scales), np.nan)
         own, borrowed, df = self.variances(V)
         squares, variances = ((Q.T @ self.Y) ** 2).sum(axis=0), np.maximum(own, borrowed)
@@ -71,7 +71,7 @@ class Residuals:
         # Of the 2^m patterns of the units' signs, two are the most extreme.
         most = (self.sandwich.totals.shape[0] - 1) * np.log(2)
         neg_log_ps = neg_log_f_tail(T, self._numerator_df(V), df)
-        return as_pvalues(np.where(variances > 0, neg_log_ps, np.minimum(neg_log_ps, most)))
+        return as_pvalues(np.where(variances > ROUNDING, neg_log_ps, np.minimum(neg_log_ps, most)))
 
     def limits(self, weights: Floats) -> Floats:
         """The estimate with these n weights, and its 95% limits: 3 × d."""
@@ -81,7 +81,8 @@ class Residuals:
             and (V := Variance(self.sandwich, weights[:, None])).estimable
         ):
             variances, _, df = self.variances(V)
-            margins = np.where(variances > 0, stdtrit(df, 0.975) * np.sqrt(variances), np.nan)
+            margins = stdtrit(df, 0.975) * np.sqrt(variances)
+            margins[variances <= ROUNDING * (weights @ weights)] = np.nan  # all its rows tie
         return np.array([estimates, estimates - margins, estimates + margins]) * self.scales
 
 # %% ../../nbs/effects/coefficients.ipynb #1710f108

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Points', 'flipped', 'dimension', 'satterthwaite_pvalue', 'term_pvalues']
 
-# %% ../../nbs/effects/signs.ipynb #17ab42a3
+# %% ../../nbs/effects/signs.ipynb #3d0afc70
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,7 +16,13 @@ from ..core._options import Stream, stream
 from ..core._tables import Floats, Ints
 from ..design._designs import Design
 from ..design._model import TINY, USED_UP, totals_by
-from ..design._permutations import Null, Resampling, permute, upper_pvalue
+from lpgraph.design._permutations import (
+    Null,
+    Resampling,
+    permute,
+    shared_relabellings,
+    upper_pvalue,
+)
 from ..design._sandwich import Sandwich, Variance
 
 # %% ../../nbs/effects/signs.ipynb #da2eb416
@@ -83,30 +89,29 @@ def _expected_ratio(Q: Floats, sandwich: Sandwich, V: Variance, bundles: Ints) -
     identity = np.eye(len(fitted.N)) / len(fitted.N)  # its form is 1
     return _Ratio(Q.shape[1] * identity - fitted.N, V.expected * identity - fitted.D)
 
-# %% ../../nbs/effects/signs.ipynb #735f02fb
+# %% ../../nbs/effects/signs.ipynb #52de30ca
 def _pairs(count: int) -> Design:
     labels, pairs = np.tile([0, 1], count), np.repeat(np.arange(count), 2)
     return Design.of(labels, np.arange(2 * count), pairs)
 
 
-def flipped(Y: Points, bases: list[Floats], sandwich: Sandwich, options: Resampling) -> Null:
-    """The standardised statistic of each term, across, under each pattern of signs, down."""
-    bundles, E = _bundles(sandwich.units, options.seed), sandwich.model.residuals(Y.values)
-    ratios = []
-    for Q in bases:
-        R, V = Points(E + Q @ (Q.T @ Y.values), Y.signs), Variance(sandwich, Q)
-        ratios.append(
-            (_Ratio.of(R, Q, sandwich, V, bundles), _expected_ratio(Q, sandwich, V, bundles))
-        )
+def flipped(Y: Points, Q: Floats, sandwich: Sandwich, options: Resampling) -> Null:
+    """The standardised statistic of a term under each pattern of signs."""
+    bundles, V = _bundles(sandwich.units, options.seed), Variance(sandwich, Q)
+    R = Points(sandwich.model.residuals(Y.values) + Q @ (Q.T @ Y.values), Y.signs)
+    ratio, expected = (
+        _Ratio.of(R, Q, sandwich, V, bundles),
+        _expected_ratio(Q, sandwich, V, bundles),
+    )
 
     def score(labels: Ints) -> Floats:
         signs = 1.0 - 2 * labels[:, ::2]
-        parts = [(observed(signs), expected(signs)) for observed, expected in ratios]
-        return np.column_stack([t / np.where(mean > 0, mean, np.inf) for t, mean in parts])
+        means = expected(signs)
+        return ratio(signs) / np.where(means > 0, means, np.inf)
 
     return permute(score, _pairs(int(bundles.max()) + 1), options)
 
-# %% ../../nbs/effects/signs.ipynb #f48dea47
+# %% ../../nbs/effects/signs.ipynb #a249c5e6
 _MOST_ROWS = 500  # their 125,000 pairs give h to within a few percent
 
 
@@ -117,12 +122,10 @@ def dimension(E: Points, sandwich: Sandwich) -> float:
     # Evenly spaced in their lengths, so that the order of the rows does not choose them.
     rows = rows[np.argsort(lengths[rows])][:: 1 + len(rows) // _MOST_ROWS]
     apart = sandwich.units[rows, None] != sandwich.units[rows]
-    if not apart.any():
-        return 1.0
     directions = E.values[rows] / np.sqrt(lengths[rows, None])
     U = sandwich.U[rows] / np.sqrt(left[rows, None])
-    departures = ((directions * E.signs) @ directions.T + U @ U.T)[apart]
-    return float(np.clip(1 / (np.mean(departures**2) + TINY), 1, len(E.signs)))
+    cosines, rho = ((directions * E.signs) @ directions.T)[apart], -(U @ U.T)[apart]
+    return max(float(((1 - rho**2) ** 2).sum() / (((cosines - rho) ** 2).sum() + USED_UP)), 1.0)
 
 
 def satterthwaite_pvalue(Y: Points, E: Floats, Q: Floats, sandwich: Sandwich, h: float) -> float:
@@ -130,15 +133,20 @@ def satterthwaite_pvalue(Y: Points, E: Floats, Q: Floats, sandwich: Sandwich, h:
     V = Variance(sandwich, Q)
     parts = sandwich.squares(V.W, E) @ Y.signs
     total = Y.sum_of_squares(Y.values)
-    T = max(Y.sum_of_squares(Q.T @ Y.values), 0) / max(parts.sum() / V.seen, USED_UP**2 * total)
+    T = max(Y.sum_of_squares(Q.T @ Y.values), 0) / max(float(V.total(parts, h)), USED_UP**2 * total)
     return float(fdtrc(Q.shape[1] * h, V.df(parts, h) * h, T))
 
 
 def term_pvalues(
     Y: Points, bases: list[Floats], sandwich: Sandwich, options: Resampling
 ) -> tuple[Floats, Null]:
-    """The p-value of each term, and the flips behind them."""
-    null, E = flipped(Y, bases, sandwich, options), sandwich.model.residuals(Y.values)
+    """The p-value of each term, and the flips of the last. All terms get the same signs."""
+    E, pvalues = sandwich.model.residuals(Y.values), []
     h = dimension(Points(E, Y.signs), sandwich)
-    by_law = [satterthwaite_pvalue(Y, E, Q, sandwich, h) for Q in bases]
-    return np.maximum(upper_pvalue(null.values), by_law), null
+    with shared_relabellings():
+        for Q in bases:
+            null = flipped(Y, Q, sandwich, options)
+            pvalues.append(
+                max(upper_pvalue(null.values), satterthwaite_pvalue(Y, E, Q, sandwich, h))
+            )
+    return np.array(pvalues), null

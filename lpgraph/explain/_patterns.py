@@ -5,18 +5,20 @@
 # %% auto #0
 __all__ = ['Question', 'no_trend', 'no_strata', 'trend_table', 'Variation']
 
-# %% ../../nbs/explain/patterns.ipynb #bb42ed87
+# %% ../../nbs/explain/patterns.ipynb #2734c6b1
+import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, cast
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtri
 
 from ..core._multiplicity import ALPHA
 from ..core._options import Stream, stream
-from ..core._tables import Floats, Ints, factorize
+from ..core._tables import Bools, Floats, Ints, factorize
 from ..design._autocorrelation import rank_scores
 from ..design._covariates import Covariates
 from ..design._designs import numbered
@@ -24,11 +26,13 @@ from ..design._model import LinearModel
 from ..design._sandwich import Sandwich
 from ..design._terms import Hypothesis, added_by, row_products
 from ..effects._coefficients import Coefficients, coefficients
+from ..effects._contrasts import ROUNDING
+from ..effects._weighted import WeightedSample
 from ..samples._modifiers import large_strata, modifiers, stratum_names, trend_scores
 from ..samples._results import index_in_order, with_notes
 from ..samples._samples import Sample
 
-# %% ../../nbs/explain/patterns.ipynb #178ec3bb
+# %% ../../nbs/explain/patterns.ipynb #1c2af365
 _MOST_STRATA = 100  # that get a column each
 _MOST_CELLS = 2**24  # of a model's columns, or 128 MB; a longer table is thinned
 _MOST_FITS = 200  # one for each pattern of missing values, and each takes milliseconds
@@ -85,38 +89,58 @@ def _table(
 
 
 _LACKING = (
-    "NaN marks a feature with too few independent units, or one beyond the "
-    f"{_MOST_FITS} most complete patterns of missing values."
+    "A p-value is NaN if the strata share no two groups, if a feature has too few independent "
+    f"units, or if it lies beyond the {_MOST_FITS} most complete patterns of missing values."
 )
 
 
 def no_trend() -> pd.DataFrame:
     """The table of trends, without a row."""
-    return _table(Coefficients(np.empty(0), np.empty((3, 0, 0))), np.empty(0), pd.Index([]))
+    nothing = Coefficients(np.empty(0), np.empty((3, 0, 0)))
+    return _table(nothing, np.empty(0), pd.Index([])).assign(steady=True)
 
 
 def no_strata() -> pd.DataFrame:
     """The same for the strata."""
-    table = no_trend()
+    table = no_trend().drop(columns="steady")
     table.insert(0, "contrast", "")
     return table.assign(stratum="").set_index("stratum", append=True)
 
-# %% ../../nbs/explain/patterns.ipynb #18172225
+# %% ../../nbs/explain/patterns.ipynb #578039cd
+def _steady(sample: Sample, ranks: Floats, directions: Floats) -> Bools:
+    """For each of n × d columns, whether no pair of groups goes against its direction."""
+    study, order = WeightedSample(sample.design), np.argsort(sample.ways[:, 0])
+    means = study.of_values(study.columns(ranks))
+    steady, critical = np.ones(len(directions), dtype=bool), -ndtri(ALPHA / math.comb(sample.k, 2))
+    for place, later in enumerate(order[1:], 1):
+        earlier = order[:place]
+        steps = directions[:, None] * (means.means[:, [later]] - means.means[:, earlier])
+        errors = np.sqrt(means.variances[:, [later]] + means.variances[:, earlier] + ROUNDING)
+        judged = (means.sizes[:, [later]] > 0) & (means.sizes[:, earlier] > 0)
+        steady &= ~(judged & (steps < -critical * errors)).any(axis=1)
+    return steady
+
+
 def trend_table(sample: Sample, floor: float) -> pd.DataFrame:
     """A row for each feature, if the groups are ordered. No adjusted p-value is below `floor`."""
-    if (scores := trend_scores(sample)) is None or not _applies(sample):
+    if trend_scores(sample) is None or not _applies(sample):
         return no_trend()
 
     def question(rows: Ints, model: LinearModel) -> tuple[LinearModel, Hypothesis | None]:
-        column = scores[sample.codes[rows], None]
+        column = rank_scores(sample.ways[sample.codes[rows], :1] * 1.0)  # among the observed rows
         return model.including(column), added_by(column, model)
 
     missing = np.isnan(sample.X)
     ranks = rank_scores(sample.X) * np.sqrt(1 - missing.mean(axis=0))  # variance 1 where observed
-    found = _asked(sample, np.where(missing, np.nan, ranks), np.arange(sample.n), question, 1, 1)
-    return _table(found, found.adjusted(floor), sample.features)
+    ranks[missing] = np.nan
+    found = _asked(sample, ranks, np.arange(sample.n), question, 1, 1)
+    if sample.design.model.trivial:
+        found = replace(found, limits=found.limits.clip(-1, 1))
+    steady = _steady(sample, ranks, np.sign(found.limits[0, 0]))
+    table = _table(found, found.adjusted(floor), sample.features)
+    return table.assign(steady=steady[np.argsort(found.pvalues, kind="stable")])
 
-# %% ../../nbs/explain/patterns.ipynb #4ed18b9b
+# %% ../../nbs/explain/patterns.ipynb #b3aebe76
 @dataclass(frozen=True, eq=False)
 class Variation:
     """The tests that the groups' difference in means is the same throughout the design."""
@@ -135,36 +159,57 @@ class Variation:
     def _adjusted(self, found: Coefficients) -> Floats:
         return found.adjusted(self.floor, bool(self._strata) + len(self._modifiers))
 
-    def _in_strata(self, groups: Ints, sized: bool) -> Coefficients:
-        """`groups` has the codes of all but the reference group."""
+    @cached_property
+    def _propensities(self) -> Floats:
+        """Each row's chance of each group, n × k, or n × 0 without covariates."""
+        design = self.sample.design
+        chances = np.exp(design.log_propensities)[design.row_units]
+        return chances[:, :0] if self.sample.covariates is None else chances
+
+    def _cells(self, order: Ints) -> list[tuple[int, int, int]]:
+        """Each stratum, a group in it, and the first of its groups in this `order` of codes."""
+        cells = []
+        for stratum, rows in enumerate(self._strata):
+            first, *later = order[np.isin(order, self.sample.codes[rows])].tolist()
+            cells += [(stratum, group, first) for group in later]
+        return cells
+
+    def _in_strata(self, cells: list[tuple[int, int, int]], sized: bool) -> Coefficients:
         sample, number = self.sample, np.zeros(self.sample.n, dtype=np.intp)
         for stratum, rows in enumerate(self._strata):
             number[rows] = stratum
+        strata, groups, _ = np.transpose(cells)
 
         def question(rows: Ints, model: LinearModel) -> tuple[LinearModel, Hypothesis | None]:
-            members = 1.0 * (sample.codes[rows, None] == groups)
-            cells = row_products(np.eye(len(self._strata))[number[rows]], members)
-            own, varying = added_by(cells, model), added_by(cells, model.including(members))
-            asked = own and varying and Hypothesis(varying.basis, own.estimators)
-            return model.including(cells), asked
+            of_strata = np.eye(len(self._strata))[number[rows]]
+            if self._propensities.size:
+                model = model.including(row_products(of_strata, self._propensities[rows]))
+            columns = of_strata[:, strata] * (sample.codes[rows, None] == groups)
+            if (own := added_by(columns, model)) is None:
+                return model, None
+            varying = added_by(columns, model.including(np.eye(sample.k)[sample.codes[rows]]))
+            basis = own.basis[:, :0] if varying is None else varying.basis
+            return model.including(columns), Hypothesis(basis, own.estimators)
 
-        rows, size = np.sort(np.concatenate(self._strata)), len(self._strata) * len(groups)
-        return _asked(sample, sample.X, rows, question, size, size if sized else 0)
+        rows, size = np.sort(np.concatenate(self._strata)), 2 * len(self._strata) * sample.k
+        return _asked(sample, sample.X, rows, question, size, len(cells) if sized else 0)
 
     def strata_table(self, levels: pd.Index) -> pd.DataFrame:
-        """Each later group of `levels` against the first, in each large stratum."""
+        """In each large stratum, each later group of `levels` against the first that it has."""
         if not self._strata:
             return no_strata()
+        own = self.sample.levels
         names = pd.Index(stratum_names(self.sample, self._strata), tupleize_cols=False)
-        order = factorize(names.to_series())[0].argsort()
-        found = self._in_strata(np.array([self.sample.levels.get_loc(g) for g in levels[1:]]), True)
-        by_stratum = found.limits.reshape(3, len(names), len(levels) - 1, -1)[:, order]
+        places = factorize(names.to_series())[0]
+        cells = self._cells(np.array([own.get_loc(group) for group in levels]))
+        cells.sort(key=lambda cell: places[cell[0]])
+        found = self._in_strata(cells, True)
         table = _table(
-            Coefficients(found.pvalues, by_stratum.reshape(found.limits.shape)),
+            found,
             self._adjusted(found),
             self.sample.features,
-            stratum=names[order].repeat(len(levels) - 1),
-            contrast=[f"{group} vs {levels[0]}" for group in levels[1:]] * len(names),
+            stratum=[names[stratum] for stratum, _, _ in cells],
+            contrast=[f"{own[group]} vs {own[first]}" for _, group, first in cells],
         )
         return table.set_axis(index_in_order(feature=table.index, stratum=table.pop("stratum")))
 
@@ -172,12 +217,13 @@ class Variation:
         sample = self.sample
 
         def question(rows: Ints, model: LinearModel) -> tuple[LinearModel, Hypothesis | None]:
-            members = np.eye(sample.k)[sample.codes[rows]]
-            products, others = row_products(by[rows], members), np.hstack([members, by[rows]])
-            model = model.including(others)
+            members, chances = np.eye(sample.k)[sample.codes[rows]], self._propensities[rows]
+            others = [members, by[rows], chances, row_products(by[rows], chances)]
+            model, products = model.including(np.hstack(others)), row_products(by[rows], members)
             return model.including(products), added_by(products, model)
 
-        return _asked(sample, sample.X, np.arange(sample.n), question, sample.k * (by.shape[1] + 1))
+        size = 2 * sample.k * (by.shape[1] + 1)
+        return _asked(sample, sample.X, np.arange(sample.n), question, size)
 
     def covariates(self) -> dict[str, pd.Series]:
         """For each covariate that modifies some differences, their adjusted p-values."""
@@ -193,7 +239,7 @@ class Variation:
     def found(self) -> bool:
         """Whether any difference varies."""
         if self._strata:
-            tested = self._in_strata(np.arange(1, self.sample.k), False)
+            tested = self._in_strata(self._cells(np.arange(self.sample.k)), False)
             if (self._adjusted(tested) <= ALPHA).any():
                 return True
         return bool(self.covariates())

@@ -164,7 +164,7 @@ def on_verdict(sizes: pd.Series, test: str, differ: bool) -> str:
         "that their distributions are equal: a difference may be too small for these samples."
     )
 
-# %% ../../nbs/explain/summary.ipynb #cc9a1273
+# %% ../../nbs/explain/summary.ipynb #d597d22e
 def _others(count: int, verb: str) -> str:
     return (
         f" {count:,} other {'feature' if count == 1 else 'features'} {verb} too." if count else ""
@@ -173,17 +173,23 @@ def _others(count: int, verb: str) -> str:
 
 def on_trend(trend: pd.DataFrame, groups: pd.Index) -> str:
     """Which features rise, and which fall, from the first of the ordered groups to the last."""
-    found = trend[trend["significant"]]
+    found, said = trend[trend["significant"]], []
+    steady, unsteady = found[found["steady"]], found.index[~found["steady"]]
     clauses = [
         f"{series(map(feature_name, own.index), 4)} {'tends' if len(own) == 1 else 'tend'} to {way}"
-        for way, own in found.groupby(np.where(found["estimate"] > 0, "rise", "fall"), sort=False)
+        for way, own in steady.groupby(np.where(steady["estimate"] > 0, "rise", "fall"), sort=False)
     ]
-    if not clauses:
-        return ""
-    return (
-        f"There is a trend from group {groups[0]} to {groups[-1]}: {'; '.join(clauses)} (least "
-        f"adjusted p = {found['adjusted_pvalue'].min():.2g})."
-    )
+    if clauses:
+        said.append(
+            f"There is a trend from group {groups[0]} to {groups[-1]}: {'; '.join(clauses)} (least "
+            f"adjusted p = {steady['adjusted_pvalue'].min():.2g})."
+        )
+    if len(unsteady):
+        said.append(
+            f"Over the groups' order, {series(map(feature_name, unsteady), 4)} "
+            f"{'goes' if len(unsteady) == 1 else 'go'} both up and down."
+        )
+    return " ".join(said)
 
 
 def on_strata(strata: pd.DataFrame, d: int) -> str:

@@ -72,7 +72,7 @@ def on_terms(terms: Sequence[Term], table: pd.DataFrame, features: pd.DataFrame,
         said.append(f"Not tested: {series(untested)}.")
     return " ".join(said)
 
-# %% ../../nbs/explain/terms.ipynb #49c8e789
+# %% ../../nbs/explain/terms.ipynb #41936ad0
 def readings(model: ModelTerms) -> dict[str, str]:
     """For each column that the formula names: "factor", "number", or both."""
     kinds: dict[str, set[str]] = {}
@@ -103,6 +103,14 @@ def on_readings(model: ModelTerms) -> str:
     if doubtful:
         name = doubtful[0] if doubtful[0].isidentifier() else f"`{doubtful[0]}`"
         said.append(f"A number gets one slope. For a mean at each of its values, write C({name}).")
+    alone = [tuple(term[0].names) for term in model.terms if len(term) == 1]
+    if twice := [
+        names[0] for names in dict.fromkeys(alone) if alone.count(names) > 1 and len(names) == 1
+    ]:
+        said.append(
+            f"Several terms hold {twice[0]!r}, and each is tested after the others, so they can "
+            "hide each other. To test a curve as a whole, use poly() or cr()."
+        )
     return " ".join([*said, *(v.note for v in model.variables.values() if v.note)])
 
 # %% ../../nbs/explain/terms.ipynb #159c8325

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['LOOKS_LONG', 'pivoted', 'long_note', 'stacked']
 
-# %% ../../nbs/io/reshaping.ipynb #50790f82
+# %% ../../nbs/io/reshaping.ipynb #252d9081
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -14,14 +14,15 @@ from itertools import combinations
 import numpy as np
 
 from ..core._tables import listing
-from ._cells import TOP, check_file_cells, tidy
+from ._cells import TOP, check_file_cells
 from ._columns import mostly_numbers
+from ._labels import tidy_cells
 from ._naming import named, not_one
 from ._numbers import Column
 from ._roles import is_id_name, not_measured
 from ._study import FileOptions, Study, Variable, text_of
 
-# %% ../../nbs/io/reshaping.ipynb #a33c38e1
+# %% ../../nbs/io/reshaping.ipynb #d032abc3
 def _one(name: str, option: str, study: Study) -> Variable:
     if len(found := named(name, [study.variables])) != 1:
         raise not_one(name, option, len(found), study, [])
@@ -33,10 +34,6 @@ def _all(names: Sequence[str | None], study: Study) -> list[Variable]:
     return [v for name in names if name for v in named(name, [study.variables])]
 
 
-def _cells(variable: Variable) -> list[str]:
-    return [tidy(cell) for cell in text_of(variable)]
-
-
 def _measures(variable: Variable) -> bool:
     """Whether the top of a variable holds mostly numbers, and not those of a counter."""
     column = Column("", text_of(variable.take(range(min(TOP, len(variable.cells))))))
@@ -44,7 +41,7 @@ def _measures(variable: Variable) -> bool:
         return not not_measured(variable.name, values[0])
     return bool(column.present) and mostly_numbers(column)
 
-# %% ../../nbs/io/reshaping.ipynb #9e0f6a6e
+# %% ../../nbs/io/reshaping.ipynb #83b7e5a0
 def _value_column(study: Study, options: FileOptions, taken: list[Variable]) -> Variable:
     if options.values_from:
         return _one(options.values_from, "values_from", study)
@@ -61,7 +58,7 @@ def _key(study: Study, options: FileOptions, design: list[Variable]) -> Variable
     """The column that names the samples."""
     if options.id:
         return _one(options.id, "id", study)
-    repeating = [v for v in study.variables if len(set(_cells(v))) < len(v.cells)]
+    repeating = [v for v in study.variables if len(set(tidy_cells(v))) < len(v.cells)]
     ids = [v for v in repeating if v.kind == "identifier" or is_id_name(v.name)]
     blocks, others = _all(options.blocks, study), [v for v in repeating if v not in design]
     if not (found := ids or blocks or others):
@@ -71,21 +68,21 @@ def _key(study: Study, options: FileOptions, design: list[Variable]) -> Variable
 
 def _samples(key: Variable, design: list[Variable], features: list[str]) -> list[int]:
     """A number for each row's sample. The design parts an identifier only if its features recur."""
-    ids = _cells(key)
+    ids = tidy_cells(key)
     if len(set(zip(ids, features, strict=True))) == len(ids):
         for variable in design:
-            labels = Counter(own for own, _ in set(zip(ids, _cells(variable), strict=True)))
+            labels = Counter(own for own, _ in set(zip(ids, tidy_cells(variable), strict=True)))
             if twice := [own for own, count in labels.items() if count > 1]:
                 raise ValueError(f"The sample {min(twice)!r} has two values of {variable.name!r}.")
     numbers: dict[tuple[str, ...], int] = {}
-    owners = zip(ids, *map(_cells, design), strict=True)
+    owners = zip(ids, *map(tidy_cells, design), strict=True)
     return [numbers.setdefault(own, len(numbers)) for own in owners]
 
 
 def _constant(cells: list[str], samples: list[int]) -> bool:
     return len(set(zip(samples, cells, strict=True))) == len(set(samples))
 
-# %% ../../nbs/io/reshaping.ipynb #30769f53
+# %% ../../nbs/io/reshaping.ipynb #c237c2d1
 def pivoted(study: Study, options: FileOptions, notes: list[str]) -> Study:
     """A long table with a row for each sample. What varies inside a sample is left out."""
     names = _one(str(options.names_from), "names_from", study)
@@ -94,7 +91,7 @@ def pivoted(study: Study, options: FileOptions, notes: list[str]) -> Study:
         study, options, [names, *design, *_all([options.id, *options.drop], study)]
     )
     rest = replace(study, matrix=[v for v in study.matrix if v not in (names, values)])
-    key, features = _key(rest, options, design), _cells(names)
+    key, features = _key(rest, options, design), tidy_cells(names)
     samples = _samples(key, design, features)
     n = max(samples) + 1
     check_file_cells(n * len(set(features)))
@@ -117,8 +114,8 @@ def pivoted(study: Study, options: FileOptions, notes: list[str]) -> Study:
         first.setdefault(sample, row)
 
     asked = _all([*options.drop, *options.keep], study)
-    about = [v for v in rest.variables if v in asked or _constant(_cells(v), samples)]
-    if lost := [v for v in _all(options.keep, rest) if not _constant(_cells(v), samples)]:
+    about = [v for v in rest.variables if v in asked or _constant(tidy_cells(v), samples)]
+    if lost := [v for v in _all(options.keep, rest) if not _constant(tidy_cells(v), samples)]:
         raise ValueError(f"Column {lost[0].name!r} varies inside a sample, so it cannot be kept.")
     notes.append(f"Each {names.name!r} became a feature, of {n:,} samples.")
     if absent := n * len(table) - len(seen):
@@ -133,7 +130,7 @@ def pivoted(study: Study, options: FileOptions, notes: list[str]) -> Study:
         matrix, [v.take(rows) for v in about], places, study.place, measured=True, point=study.point
     )
 
-# %% ../../nbs/io/reshaping.ipynb #591cb82c
+# %% ../../nbs/io/reshaping.ipynb #cece40e3
 LOOKS_LONG = "The table looks long"
 _FEW_COLUMNS = 20  # a long table has no more
 
@@ -145,7 +142,7 @@ def long_note(study: Study, options: FileOptions) -> list[str]:
     rest = [v for v in study.matrix if v not in _all([options.groups, *options.drop], study)]
     if len(values := [v for v in rest if _measures(v) and not is_id_name(v.name)]) != 1:
         return []
-    cells = {v: _cells(v) for v in rest if v not in values}
+    cells = {v: tidy_cells(v) for v in rest if v not in values}
     for sample, names in combinations(sorted(cells, key=lambda v: not is_id_name(v.name)), 2):
         sizes = len(set(cells[sample])), len(set(cells[names]))
         pairs = len(set(zip(cells[sample], cells[names], strict=True)))

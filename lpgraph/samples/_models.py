@@ -36,7 +36,7 @@ from lpgraph.samples._metrics import (
 from ._rows import Inputs, gather
 from ._samples import Sample, sample_of
 
-# %% ../../nbs/samples/models.ipynb #118709f9
+# %% ../../nbs/samples/models.ipynb #f6c77ccc
 def _table(data: Any) -> pd.DataFrame:
     """`data` with names that are text, and with the named levels of its index as columns."""
     table = pd.DataFrame(data) if isinstance(data, Mapping) else as_frame(data)
@@ -54,8 +54,8 @@ def _own_names(X: Any) -> list[Any]:
     return [*filter(None, beside.index.names), *beside.columns.get_level_values(0)]
 
 
-def _roles(X: Any, names: list[str], table: pd.DataFrame, **others: Any) -> dict[str, Any]:
-    """What to gather. `others` are roles that may name columns of the `table` too."""
+def _roles(X: Any, names: list[str], table: pd.DataFrame) -> dict[str, Any]:
+    """What to gather for these names: the columns of the `table`, and the names to find in X."""
     own, listed = _own_names(X), [name for name in names if name in table]
     if unknown := [name for name in names if name not in table and name not in own]:
         known = listing(dict.fromkeys([*table, *own]), 12)
@@ -67,14 +67,17 @@ def _roles(X: Any, names: list[str], table: pd.DataFrame, **others: Any) -> dict
     if table[listed].shape[1] > len(listed):
         twice = table[listed].columns[table[listed].columns.duplicated()]
         raise ValueError(f"The formula names {listing(twice)}, which data has more than once.")
-    roles = {"data": table[listed] if listed else None}
-    roles["formula"] = [name for name in names if name not in table]
-    for role, given in others.items():
-        wanted = [given] if isinstance(given, str) else given
-        by_name = isinstance(wanted, list | tuple) and len(wanted) > 0
-        in_table = by_name and all(isinstance(name, str) and name in table for name in wanted)
-        roles[role] = table[list(wanted)] if in_table else given
-    return roles
+    return {
+        "data": table[listed] if listed else None,
+        "formula": [n for n in names if n not in table],
+    }
+
+
+def _columns_of(table: pd.DataFrame, given: Any) -> list[str]:
+    """The columns of the table that `given` names, or none if it is anything else."""
+    wanted = [given] if isinstance(given, str) else given
+    listed = isinstance(wanted, list | tuple)
+    return list(wanted) if listed and all(isinstance(n, str) and n in table for n in wanted) else []
 
 
 def _without_labels(inputs: Inputs) -> Inputs:
@@ -173,13 +176,17 @@ def _in_time(study: ModelSample, times: Ints) -> ModelSample:
     model, distances = ModelTerms.of(study.model.terms, table), study.distances
     return ModelSample(sample, table, model, windows, STRETCH, distances and distances.subset(rows))
 
-# %% ../../nbs/samples/models.ipynb #3d7666f7
+# %% ../../nbs/samples/models.ipynb #df9ac966
 MOST_DISTANCES = 10_000  # rows; their principal coordinates take minutes, and 3 GB
 
 
-def _sample(inputs: Inputs, tabular: bool, nan_policy: str, can_keep: bool) -> Sample:
+def _sample(
+    inputs: Inputs, in_data: dict[str, list[str]], tabular: bool, nan_policy: str, can_keep: bool
+) -> Sample:
+    """`in_data` has the roles, such as the blocks, whose columns came with the data."""
+    taken = {role: inputs.labels["data"][names] for role, names in in_data.items()}
     one_group = pd.DataFrame({"groups": np.zeros(len(inputs.rows), dtype=np.intp)})
-    inputs = replace(inputs, labels={"groups": one_group, **inputs.labels})
+    inputs = replace(inputs, labels={"groups": one_group, **inputs.labels, **taken})
     table = encode(inputs.features()) if tabular else None
     sample = sample_of(inputs, table, nan_policy, can_keep=can_keep, any_sizes=True)
     return replace(sample, omitted=None)
@@ -199,24 +206,29 @@ def prepare_model(
 ) -> ModelSample:
     """Check and align the inputs of `manova`. `dependence` has its `blocks` and its `time`."""
     table = pd.DataFrame() if data is None else _table(data)
-    terms = parse(formula, [name for name in table if name not in table.index.names])
-    roles = _roles(X, names_in(terms), table, **dependence)
+    in_data = {
+        role: found for role, given in dependence.items() if (found := _columns_of(table, given))
+    }
+    used = [name for found in in_data.values() for name in found]
+    terms = parse(formula, [name for name in table if name not in [*table.index.names, *used]])
+    if not (names := names_in(terms)):
+        raise ValueError(f"The formula {formula!r} names no column.")
+    roles = _roles(X, list(dict.fromkeys(names + used)), table)
+    roles |= {role: given for role, given in dependence.items() if role not in in_data}
     if lacks_features(X, metric or "euclidean"):
         inputs, between = gather_items(X, metric, **roles)
         check_rows(len(inputs.rows), MOST_DISTANCES, "manova on distances", "the columns")
-        sample = _sample(inputs, False, nan_policy, False)
+        sample = _sample(inputs, in_data, False, nan_policy, False)
         distances: Distances | None = between(sample.kept)
     else:
         inputs = _without_labels(gather(X, **roles))
-        sample = _sample(inputs, True, nan_policy, metric_name(metric or "") == "gower")
+        sample = _sample(inputs, in_data, True, nan_policy, metric_name(metric or "") == "gower")
         distances = None if metric is None else _measured(sample, metric)
     if distances is not None:
         check_apart(distances)
 
     found = [inputs.labels[role] for role in ("data", "formula") if role in inputs.labels]
-    if not found:
-        raise ValueError(f"The formula {formula!r} names no column.")
-    table = pd.concat(found, axis=1).iloc[sample.kept].set_axis(sample.rows)
+    table = pd.concat(found, axis=1)[names].iloc[sample.kept].set_axis(sample.rows)
     model, (units, unit) = ModelTerms.of(terms, table), _units(sample)
     sample = _checked(sample, model, units, metric_name(metric or ""), distances)
     study = ModelSample(replace(sample, blocks=None), table, model, units, unit, distances)

@@ -43,7 +43,7 @@ def comparable(first: pd.Index, second: pd.Index) -> tuple[pd.Index, pd.Index]:
         return first, second
     return first.map(as_text).to_flat_index(), second.map(as_text).to_flat_index()
 
-# %% ../../nbs/samples/rows.ipynb #7d259a6b
+# %% ../../nbs/samples/rows.ipynb #1904cb4e
 def _counts_up(index: pd.Index) -> bool:
     """Whether this is pandas' default index, or AnnData's, which is the same as text."""
     if index.dtype.kind in "iu" or not len(index) or index[0] != "0":
@@ -57,6 +57,8 @@ def _by_name(labels: pd.DataFrame, index: pd.Index, role: str) -> tuple[pd.DataF
     if own.equals(wanted):
         return labels, ""
     unnamed, found = _counts_up(index), wanted.isin(own)
+    # A formula needs the names of its table's columns.
+    bare = f"{role}.reset_index(drop=True)" if role == "data" else f"{role}.to_numpy()"
     if found.all() and (len(own) == len(wanted) or not unnamed):
         if not own.is_unique or (not wanted.is_unique and len(own) == len(wanted)):
             raise ValueError(f"X and {role} repeat index labels, so their rows cannot be matched.")
@@ -66,14 +68,14 @@ def _by_name(labels: pd.DataFrame, index: pd.Index, role: str) -> tuple[pd.DataF
         elif unnamed:
             note = (
                 f"{role} was put in the order of X by its index. If X lost its own index, and the "
-                f"two match by position, pass {role}.to_numpy()."
+                f"two match by position, pass {bare}."
             )
         return labels.iloc[own.get_indexer(wanted)], note
     if unnamed or _counts_up(labels.index):
         return labels, ""
     raise ValueError(
         f"X and {role} have different index labels: {role} has none for "
-        f"{listing(index[~found], 3)}. Give them the same index, or pass {role}.to_numpy() to "
+        f"{listing(index[~found], 3)}. Give them the same index, or pass {bare} to "
         "match them by position."
     )
 

@@ -74,7 +74,7 @@ def _pair_test(
     test = Omnibus(pair, options, own)
     return lambda count: test.verdict(count).pvalue
 
-# %% ../../nbs/workflows/compare.ipynb #a7ddbd4b
+# %% ../../nbs/workflows/compare.ipynb #90ca9edb
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class CompareResult(Result):
     """The outcome of `compare`. The statistic is the combined evidence, roughly −log₁₀ p.
@@ -116,14 +116,15 @@ class CompareResult(Result):
         cannot be tested has NaN.
     strata : DataFrame
         Where the design has a few large strata, a row for each (feature, stratum) and `contrast`
-        of a group with the first: the difference in means as `estimate`, `low` and `high`. The
+        of a group with its first: the difference in means as `estimate`, `low` and `high`. The
         `pvalue` tests that the feature's differences are the same in all these strata, and
         `adjusted_pvalue` and `significant` are family-wise. Otherwise it is empty.
     trend : DataFrame
         Where the groups are an ordered categorical with three or more levels, a row for each
         feature: its rank correlation with their order as `estimate`, `low` and `high`, and the same
         three columns for the test that this is 0. Under a design it is an adjusted slope of ranks
-        on ranks. Otherwise it is empty.
+        on ranks. `steady` is False if some two groups go significantly the other way. With other
+        groups it is empty.
     summary : str
         The findings in a few sentences.
 

@@ -5,9 +5,10 @@
 # %% auto #0
 __all__ = ['ManovaResult', 'manova']
 
-# %% ../../nbs/workflows/manova.ipynb #5987bf98
+# %% ../../nbs/workflows/manova.ipynb #160e2cc6
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,13 +16,14 @@ import pandas as pd
 
 from ..core._axes import narrowed, principal_coordinates
 from ..core._multiplicity import ALPHA, benjamini_hochberg
-from ..core._tables import Floats, Ints, listing
+from ..core._tables import Bools, Floats, Ints, listing
 from ..design._designs import numbered
-from ..design._formulas import parse
+from ..design._formulas import Term
 from ..design._model import USED_UP, LinearModel
-from ..design._permutations import resampling
+from ..design._permutations import Null, Resampling, resampling
 from ..design._sandwich import Sandwich, Variance
-from ..design._terms import Hypothesis, TermColumns, hypothesis, including
+from ..design._terms import Hypothesis, TermColumns, hypothesis, including, share_within
+from ..design._time import STRETCH
 from ..effects._coefficients import Coefficients, coefficients
 from ..effects._signs import Points, term_pvalues
 from ..explain import _terms as say
@@ -39,7 +41,7 @@ from lpgraph.samples._results import (
 )
 from ..samples._samples import Sample, varying
 
-# %% ../../nbs/workflows/manova.ipynb #08467833
+# %% ../../nbs/workflows/manova.ipynb #04abebf2
 def _points(study: ModelSample) -> Points:
     """The centred responses."""
     distances = study.distances
@@ -55,23 +57,34 @@ def _points(study: ModelSample) -> Points:
     return Points.euclidean(narrowed(Y))
 
 
-def _fitted(terms: list[TermColumns], units: Ints) -> tuple[Sandwich, list[Hypothesis | None]]:
-    whole = including(LinearModel(), terms)
-    return Sandwich(whole, numbered(units)), [hypothesis(term, terms) for term in terms]
+def _fitted(
+    terms: list[TermColumns], units: Ints, within: bool = False
+) -> tuple[Sandwich, list[Hypothesis | None]]:
+    """The model, with a level for each unit if `within`, and what each term adds to it."""
+    units = numbered(units)
+    strata = units if within else None
+    whole = including(LinearModel(strata), terms)
+    return Sandwich(whole, units), [hypothesis(term, terms, strata) for term in terms]
 
 
-def _anova(Y: Points, asked: list[Hypothesis | None], error: float, df: int) -> pd.DataFrame:
-    """The classical table, given the residual sum of squares and its degrees of freedom."""
-    total = Y.sum_of_squares(Y.values)
-    dfs = np.array([h.df if h else 0 for h in asked])
-    squares = np.array([Y.sum_of_squares(h.basis.T @ Y.values) if h else 0.0 for h in asked])
-    squares[np.abs(squares) < USED_UP**2 * total] = 0
-    with np.errstate(divide="ignore", invalid="ignore"):  # a model may leave no residual
-        ratios = squares / dfs / (np.float64(error) / df)
-    columns = {"df": dfs, "sum_of_squares": squares, "r_squared": squares / total}
-    return pd.DataFrame(columns | {"statistic": ratios})
+def _anova(Y: Points, terms: list[TermColumns]) -> tuple[pd.DataFrame, float, int]:
+    """The classical table, the residual sum of squares, and its degrees of freedom."""
+    whole, total = including(LinearModel(), terms), Y.sum_of_squares(Y.values)
+    df, rows = len(Y.values) - whole.rank, []
+    for term in terms:
+        asked = hypothesis(term, terms)
+        rows.append((asked.df, Y.sum_of_squares(asked.basis.T @ Y.values)) if asked else (0, 0.0))
+    rows.append((df, Y.sum_of_squares(whole.residuals(Y.values))))
+    table = pd.DataFrame(rows, columns=["df", "sum_of_squares"])
+    squares = table["sum_of_squares"].where(lambda sums: sums.abs() > USED_UP**2 * total, 0.0)
+    means = squares / table["df"]
+    table = table.assign(
+        sum_of_squares=squares, r_squared=squares / total, statistic=means / means.iloc[-1]
+    )
+    labels = pd.Index([term.label for term in terms], name="term")
+    return table.iloc[:-1].set_axis(labels), float(squares.iloc[-1]), df
 
-# %% ../../nbs/workflows/manova.ipynb #e84414a9
+# %% ../../nbs/workflows/manova.ipynb #ba1470db
 _FEATURE_COLUMNS = ["estimate", "low", "high", "pvalue", "adjusted_pvalue", "fdr_pvalue"]
 
 
@@ -98,18 +111,22 @@ def _feature_table(parts: list[pd.DataFrame]) -> pd.DataFrame:
     return table.assign(significant=table["adjusted_pvalue"] <= ALPHA)
 
 
-def _features(study: ModelSample, sample: Sample, pvalues: Floats) -> pd.DataFrame:
-    terms = study.model.columns
-    found = coefficients(
-        sample.X,
-        lambda rows: _fitted([term.take(rows) for term in terms], study.units[rows]),
-        [0 if np.isnan(p) else len(term.contrasts) for term, p in zip(terms, pvalues, strict=True)],
-    )
-    names = sample.features.to_flat_index()
-    every = zip(terms, found, pvalues, strict=True)
-    return _feature_table([_rows_of(t, own, p, names) for t, own, p in every if not np.isnan(p)])
+def _features(study: ModelSample, sample: Sample, pvalues: Floats, within: Bools) -> pd.DataFrame:
+    terms, names, parts = study.model.columns, sample.features.to_flat_index(), {}
 
-# %% ../../nbs/workflows/manova.ipynb #c123c487
+    def fitter(inside: bool, places: Ints, rows: Ints) -> tuple[Sandwich, list[Hypothesis | None]]:
+        sandwich, asked = _fitted([term.take(rows) for term in terms], study.units[rows], inside)
+        return sandwich, [asked[j] for j in places]
+
+    for inside in (False, True):
+        if len(places := np.flatnonzero((within == inside) & ~np.isnan(pvalues))):
+            widths = [len(terms[j].contrasts) for j in places]
+            found = coefficients(sample.X, partial(fitter, inside, places), widths)
+            for j, own in zip(places, found, strict=True):
+                parts[j] = _rows_of(terms[j], own, pvalues[j], names)
+    return _feature_table([parts[j] for j in sorted(parts)])
+
+# %% ../../nbs/workflows/manova.ipynb #b908a608
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class ManovaResult(Checked):
     """The outcome of `manova`.
@@ -161,11 +178,11 @@ class ManovaResult(Checked):
     _responses: pd.DataFrame = field(metadata=BULKY)
     _variables: pd.DataFrame = field(metadata=BULKY)
     _units: Ints = field(metadata=BULKY)
+    _terms: list[Term] = field(metadata=BULKY)
 
     @property
     def summary(self) -> str:
-        terms = parse(self.formula, list(self._variables))
-        return say.on_terms(terms, self.table, self.features, self._responses.shape[1])
+        return say.on_terms(self._terms, self.table, self.features, self._responses.shape[1])
 
     def _title(self) -> str:
         return f"Analysis of variance: {self.formula}"
@@ -179,8 +196,8 @@ class ManovaResult(Checked):
             units = f"{self.n_units:,} {kind}, with {units},"
         patterns = f"{'all ' if self.enumerated else ''}{self.n_resamples:,} patterns of signs"
         how = (
-            f"The {units} were taken to be independent. The p-values come from {patterns}, allow "
-            "for unequal spreads, and are approximate."
+            f"The {units} were taken to be independent. Each p-value is the larger of two that "
+            f"allow for unequal spreads, from {patterns} and from an F law. It is approximate."
         )
         return [self.summary, how, *self.notes]
 
@@ -188,7 +205,7 @@ class ManovaResult(Checked):
         """Every term, and as many rows of features for one as for another."""
         yield "Terms", self.table
         each = max(most // len(self.table), 1)
-        shown = self.features.groupby(level="term", sort=False).head(each)
+        shown = self.features.dropna(subset="estimate").groupby(level="term", sort=False).head(each)
         cut = f" (up to {each:,} for each term, of {len(self.features):,} rows)"
         if len(shown):
             title = "Features" + (cut if len(shown) < len(self.features) else "")
@@ -205,7 +222,7 @@ class ManovaResult(Checked):
         """
         return draw(self, term, feature, ax)
 
-# %% ../../nbs/workflows/manova.ipynb #e71b2850
+# %% ../../nbs/workflows/manova.ipynb #b52372f2
 _MOST_COORDINATES = 10  # kept for the plot, where there are no features
 
 
@@ -216,34 +233,58 @@ def _responses(sample: Sample, Y: Points) -> pd.DataFrame:
     return pd.DataFrame(leading).rename(columns=lambda j: f"principal coordinate {j + 1}")
 
 
-def _testable(
-    study: ModelSample, sandwich: Sandwich, asked: list[Hypothesis | None]
-) -> tuple[dict[int, Floats], list[str]]:
-    """The basis of each term that can be tested, by its place, and the notes on the terms."""
-    bases, notes, count = {}, [], int(sandwich.units.max()) + 1
-    for place, (term, own) in enumerate(zip(study.model.columns, asked, strict=True)):
-        notes.append(say.on_lost_df(study.model, place, own))
-        if own is not None:
-            variance = Variance(sandwich, own.basis)
-            notes.append(say.on_few_units(term.label, variance, count, study.unit))
-            if variance.estimable:
-                bases[place] = own.basis
-    if not bases:
-        raise ValueError(" ".join(filter(None, notes)))
-    return bases, notes
+def _within(study: ModelSample) -> tuple[Bools, str]:
+    """Which terms are tested inside the units, and a note on those for which that matters."""
+    terms = study.model.columns
+    if study.unit in ("row", STRETCH):
+        return np.zeros(len(terms), dtype=bool), ""
+    shares = np.array(
+        [share_within(hypothesis(t, terms), hypothesis(t, terms, study.units)) for t in terms]
+    )
+    within = (shares > 0.5) & ~np.isclose(shares, 1)  # with all of it, the two fits agree
+    note = (
+        "The blocks differ in their rows, so each block's own level was removed for the p-values "
+        f"and estimates of {listing(t.label for t, w in zip(terms, within, strict=True) if w)}. "
+        "The sums of squares and F are those of the formula alone."
+    )
+    return within, note if within.any() else ""
+
+
+def _tested(
+    study: ModelSample, Y: Points, within: Bools, options: Resampling
+) -> tuple[Floats, Null | None, list[str]]:
+    """Each term's p-value or NaN, the flips of one if any can be tested, and the notes."""
+    terms, notes, null = study.model.columns, [], None
+    pvalues, count = np.full(len(terms), np.nan), int(study.units.max()) + 1
+    for inside in np.unique(within).tolist():
+        (sandwich, asked), bases = _fitted(terms, study.units, inside), {}
+        for j in np.flatnonzero(within == inside).tolist():
+            notes.append(say.on_lost_df(study.model, j, own := asked[j]))
+            if own is not None:
+                variance = Variance(sandwich, own.basis)
+                notes.append(say.on_few_units(terms[j].label, variance, count, study.unit))
+                if variance.estimable:
+                    bases[j] = own.basis
+        if bases:
+            pvalues[list(bases)], null = term_pvalues(Y, list(bases.values()), sandwich, options)
+    return pvalues, null, notes
 
 
 def _on_responses(study: ModelSample) -> list[str]:
     if study.distances is not None:
         return [study.distances.note]
-    names, varies = study.sample.features, varying(study.sample.X)
-    constant = f"Constant, and so without effect: {listing(names[~varies])}."
-    return [
-        f"The responses, each standardised: {listing(names[varies])}.",
-        "" if varies.all() else constant,
-    ]
+    sample, varies = study.sample, varying(study.sample.X)
+    notes = [f"The responses, each standardised: {listing(sample.features[varies])}."]
+    if not varies.all():
+        notes.append(f"Constant, and so without effect: {listing(sample.features[~varies])}.")
+    if len(categories := np.asarray(sample.names)[np.bincount(sample.origin) > 1]):
+        notes.append(
+            f"The categories {listing(categories)} are among the responses. If they belong to the "
+            "design, put them in the formula, or leave them out."
+        )
+    return notes
 
-# %% ../../nbs/workflows/manova.ipynb #d0a3ec7a
+# %% ../../nbs/workflows/manova.ipynb #fcda7342
 def manova(
     X: Any,
     formula: str,
@@ -284,8 +325,9 @@ def manova(
         Euclidean. Features are judged as in `compare`.
     blocks : labels or column name, optional
         The independent units, such as subjects; of nested columns, the outermost. Terms may vary
-        between units or within them, and units may have any number of rows. Unlike in `compare`, a
-        few sites or batches are not blocks: they belong in the formula.
+        between units or within them, and units may have any number of rows. A term that varies
+        mostly within them is tested after each unit's own level. Unlike in `compare`, a few sites
+        or batches are not blocks: they belong in the formula.
     time : values or column name, optional
         For one long series. Stretches of adjacent rows are then the units.
 
@@ -318,18 +360,11 @@ def manova(
     options = resampling(method, n_resamples, rng, n_jobs, progress)
     options.require_permutation("manova")
     study = prepare_model(X, formula, data, metric, nan_policy, blocks=blocks, time=time)
-    terms = study.model.columns
-    sandwich, asked = _fitted(terms, study.units)
-    bases, notes = _testable(study, sandwich, asked)
-
-    Y, pvalues = _points(study), np.full(len(terms), np.nan)
-    pvalues[list(bases)], null = term_pvalues(Y, list(bases.values()), sandwich, options)
-    error, df = (
-        Y.sum_of_squares(sandwich.model.residuals(Y.values)),
-        len(Y.values) - sandwich.model.rank,
-    )
-    error *= abs(error) > USED_UP**2 * Y.sum_of_squares(Y.values)
-    table = _anova(Y, asked, error, df).assign(pvalue=pvalues)
+    Y, (within, on_within) = _points(study), _within(study)
+    pvalues, null, notes = _tested(study, Y, within, options)
+    if null is None:
+        raise ValueError(" ".join(filter(None, notes)))
+    table, error, df = _anova(Y, study.model.columns)
 
     sample, features = (
         on_relative_scale(study.sample, metric_name(metric or "")),
@@ -337,19 +372,19 @@ def manova(
     )
     if sample.tabular:
         with or_noted("The features", notes):
-            features = _features(study, sample, pvalues)
-    notes += [say.on_readings(study.model), *_on_responses(study), *sample.notes]
+            features = _features(study, sample, pvalues, within)
+    notes += [on_within, say.on_readings(study.model), *_on_responses(study), *sample.notes]
     notes.append(omission_note(sample.n_omitted, None))
     return ManovaResult(
         test="manova",
         formula=formula,
-        table=table.set_axis(pd.Index([term.label for term in terms], name="term")),
+        table=table.assign(pvalue=pvalues),
         features=features,
         read_as=say.readings(study.model),
         residual_df=df,
         residual_sum_of_squares=error,
         n_rows=sample.n,
-        n_units=int(sandwich.units.max()) + 1,
+        n_units=int(study.units.max()) + 1,
         unit=study.unit,
         method="permutation",
         n_resamples=null.n_resamples,
@@ -361,5 +396,6 @@ def manova(
         _checks=sample.checks,
         _responses=_responses(sample, Y),
         _variables=study.table.reset_index(drop=True),
-        _units=sandwich.units,
+        _units=study.units,
+        _terms=study.model.terms,
     )
