@@ -26,7 +26,7 @@ from lpgraph.design._terms import ModelTerms, hypothesis
 from lpgraph.samples._examination import unchecked
 
 SEED, RUNS = int(os.environ.get("SEED", 2100)), int(os.environ.get("RUNS", 1000))
-RESAMPLES = 199
+RESAMPLES = 499
 Rng = np.random.Generator
 
 
@@ -209,7 +209,13 @@ def balanced(size: int, shape: Any, d: int, effect: float, term: str, rng: Rng) 
     return Study(mean[:, None] + rng.normal(size=(len(cell), d)), table, "a * b")
 
 
-def power() -> Iterator[Row]:
+def doses(d: int, effect: float, rng: Rng) -> Study:
+    table = cells(6, (2, 4))[1].astype({"b": float})
+    mean = table["b"].to_numpy() * (1 + effect * table["a"].to_numpy(dtype=float))
+    return Study(mean[:, None] + rng.normal(size=(len(table), d)), table, "a * b")
+
+
+def _balanced_designs() -> Iterator[tuple[str, str, Callable[[Rng], Study]]]:
     for size, shape, d, effect in [
         (8, (2, 2), 1, 1.7),
         (8, (2, 2), 20, 0.7),
@@ -220,11 +226,17 @@ def power() -> Iterator[Row]:
         (25, (2, 3), 5, 0.55),
     ]:
         for term in ("a", "a:b"):
-            make = partial(balanced, size, shape, d, effect, term)
-            ours, theirs = repeated(partial(rejections, make, term))
-            row = {"what": f"{shape[0]} × {shape[1]} cells of {size}, d = {d}", "term": term}
-            row |= {"value": ours, "baseline": theirs, "target": "≥ baseline − 0.05"}
-            yield row | {"met": ours >= theirs - 0.05}
+            what = f"{shape[0]} × {shape[1]} cells of {size}, d = {d}"
+            yield what, term, partial(balanced, size, shape, d, effect, term)
+    for d, effect in [(1, 0.6), (20, 0.23)]:
+        yield f"2 × 4 cells of 6, with b as a number, d = {d}", "a:b", partial(doses, d, effect)
+
+
+def power() -> Iterator[Row]:
+    for what, term, make in _balanced_designs():
+        ours, theirs = repeated(partial(rejections, make, term))
+        row = {"what": what, "term": term, "value": ours, "baseline": theirs}
+        yield row | {"target": "≥ baseline − 0.05", "met": ours >= theirs - 0.05}
 
 
 def dropout(by_level: bool, slope: float, rng: Rng) -> Study:

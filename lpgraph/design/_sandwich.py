@@ -59,12 +59,12 @@ class Sandwich:
             return self.totals @ ((W**2).sum(axis=1, keepdims=True) * residuals**2)
         return np.asarray(sum((self.totals @ (w[:, None] * residuals)) ** 2 for w in W.T))
 
-# %% ../../nbs/design/sandwich.ipynb #8a0ec84f
+# %% ../../nbs/design/sandwich.ipynb #467010f7
 # The share of a variance that must come from units with residuals, or most of it is a guess.
 _LEAST_SEEN = 0.5
 
 
-_PRIOR_COUNT = 10  # values; twice Cochran's rule of 5 expected events
+_PRIOR_COUNT = 5  # values; Cochran's rule for the events that a cell should expect
 
 
 class Variance:
