@@ -132,6 +132,19 @@ def test_weighted_smds_and_effective_sizes(confounded):
     assert result.before.pvalue < 0.01 < result.pvalue and result.plot() and result.after.plot()
 
 
+@pytest.mark.parametrize("size", [4, 100])
+def test_equal_weights_change_no_smd_under_blocks(confounded, size):
+    X, arm, w = confounded
+    blocks = np.arange(400) // size
+    plain, equal, weighted = (
+        lp.balance(X, arm, weights=own, blocks=blocks, **QUICK).table
+        for own in (None, np.ones(400), w / 100)
+    )
+    assert np.allclose(plain[["smd", "smd_low"]], equal[["smd", "smd_low"]])
+    assert abs(weighted.loc["age", "smd"]) < 0.3 < plain.loc["age", "smd"]
+    assert weighted["adjusted_pvalue"].notna().all()
+
+
 def test_weights_that_balance_nothing_are_caught(confounded):
     X, arm, w = confounded
     result = lp.balance(X, np.where(arm, 2, np.arange(400) % 2), weights=1 / w, **QUICK)

@@ -50,7 +50,7 @@ def _exposures(log_propensities: Floats) -> Floats:
     log_inverses = np.where(np.isfinite(log_propensities), -log_propensities, -np.inf)
     return np.exp(log_inverses - 2 * logsumexp(log_inverses, axis=1, keepdims=True))
 
-# %% ../../nbs/effects/weighted.ipynb #4c68a093
+# %% ../../nbs/effects/weighted.ipynb #21466b01
 _FEWEST_DF = 0.1  # with less, the fit has used the group up
 _NEVER = 1e-9  # stands for a chance of 0
 _MOST_WORTH = 1e6  # rows; a small-sample correction of 1 in so many is none
@@ -359,6 +359,6 @@ class WeightedSample:
         values = np.where(seen, columns - np.fmin.reduce(columns, axis=1)[:, None], 0)
         for chosen, fit in self._fits(seen * 1.0, of_rows=True):
             left = fit.effects(values[chosen])[:, self.codes] + fit.residuals(values[chosen])
-            accompanied = fit.in_stratum(fit.weights)[:, 0] > 1
+            accompanied = fit.in_stratum(1.0 * (fit.weights > 0))[:, 0] > 1
             aligned[chosen] = np.where(seen[chosen] & accompanied, left, np.nan)
         return on_grid(aligned, values.max(axis=1, keepdims=True))

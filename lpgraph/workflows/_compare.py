@@ -43,16 +43,19 @@ from lpgraph.samples._results import (
 )
 from ..samples._samples import NoVariationError, Sample, prepare, varying
 
-# %% ../../nbs/workflows/compare.ipynb #6ac640bb
+# %% ../../nbs/workflows/compare.ipynb #b6bf47f9
 _MOST_CAUSES = 3  # of untested pairs that are printed; the table's notes have them all
 
 
 def _weighted_verdict(sample: Sample) -> Verdict:
     """Rows with the user's weights cannot be relabelled, so the kinds' own tests decide."""
     found = account(sample, seed=0, differs=False)
-    if found.failures or not found.neg_log_ps:
+    if found.failures:
+        raise ValueError(" ".join(["The weighted groups cannot be compared.", *found.failures]))
+    if not found.neg_log_ps:
         raise ValueError(
-            " ".join(["The weighted groups cannot be compared.", *found.failures, *found.notes])
+            "The weighted groups cannot be compared: too few units carry a group's weight, or no "
+            "column varies among them. Trim the largest weights, or use larger blocks."
         )
     pvalue = min(adjusted(found.neg_log_ps).values())
     return Verdict(-math.log10(pvalue) + 0.0, pvalue, None, ())
