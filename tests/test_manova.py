@@ -299,4 +299,12 @@ def test_labels_of_terms_survive(formula):
 def test_a_small_shift_in_many_more_columns_than_rows_is_found(metric, rng):
     table = study(n=24)[1]
     Y = rng.normal(size=(24, 1000)) + 0.25 * (table[["a"]] == "v").to_numpy()
-    assert lp.manova(Y, "a * b", data=table, metric=metric, **QUICK).table.loc["a", "pvalue"] <= 0.01
+    assert (
+        lp.manova(Y, "a * b", data=table, metric=metric, **QUICK).table.loc["a", "pvalue"] <= 0.01
+    )
+
+
+def test_a_response_that_only_shares_a_variables_name_is_kept():
+    Y, table = study()
+    result = lp.manova(pd.DataFrame(Y, columns=list("wxyz")), "x", data=table, **QUICK)
+    assert set(result.features.index.get_level_values("feature")) == set("wxyz")

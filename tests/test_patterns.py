@@ -132,17 +132,14 @@ def test_weighted_smds_and_effective_sizes(confounded):
     assert result.before.pvalue < 0.01 < result.pvalue and result.plot() and result.after.plot()
 
 
-@pytest.mark.parametrize("size", [4, 100])
-def test_equal_weights_change_no_smd_under_blocks(confounded, size):
+def test_weights_with_blocks(confounded):
     X, arm, w = confounded
-    blocks = np.arange(400) // size
-    plain, equal, weighted = (
-        lp.balance(X, arm, weights=own, blocks=blocks, **QUICK).table
-        for own in (None, np.ones(400), w / 100)
-    )
-    assert np.allclose(plain[["smd", "smd_low"]], equal[["smd", "smd_low"]])
-    assert abs(weighted.loc["age", "smd"]) < 0.3 < plain.loc["age", "smd"]
-    assert weighted["adjusted_pvalue"].notna().all()
+    once = lp.balance(X, arm, weights=w, **QUICK).table
+    rows = np.arange(400).repeat(2)  # a copy of each row adds nothing
+    twice = lp.balance(X.iloc[rows], arm[rows], weights=w[rows], blocks=rows, **QUICK).table
+    assert np.allclose(once[["smd", "smd_low"]], twice[["smd", "smd_low"]], rtol=0.01)
+    with pytest.raises(ValueError, match="would undo the weights"):
+        lp.balance(X, arm, weights=w, blocks=np.arange(400) // 4)
 
 
 def test_weights_that_balance_nothing_are_caught(confounded):

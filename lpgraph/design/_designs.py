@@ -62,7 +62,7 @@ def turns_in(sets: Ints, keys: Floats) -> Ints:
     turns[order] = np.arange(len(sets)) - np.searchsorted(sets[order], sets[order])
     return turns
 
-# %% ../../nbs/design/designs.ipynb #d570fd35
+# %% ../../nbs/design/designs.ipynb #5f417143
 FOLDS = 5  # the usual compromise: each fit sees 80% of the rows, and there are few to make
 
 
@@ -190,21 +190,17 @@ class Design:
     def log_propensities(self) -> Floats:
         """The logarithm of each unit's chance of each group, units × groups."""
         terms = None if self.model.basis is None else self.unit_terms(self.model.basis)
-        counts: Any = self.counts
-        if self.given_weights is not None:
-            counts = np.zeros(counts.shape)
-            np.add.at(counts, (self.strata, self.labels), self.given_weights[self.first_rows])
-        return log_propensities(self.labels, self.strata, counts, terms)
+        return log_propensities(self.labels, self.strata, self.counts, terms)
 
     @cached_property
     def unit_weights(self) -> Floats:
-        """The overlap weight of each unit, times any that the user gave."""
+        """The overlap weight of each unit. The user's own get a sum of 1 in each group."""
+        if self.given_weights is not None:
+            given = self.given_weights[self.first_rows]
+            return given / np.bincount(self.labels, given)[self.labels]
         if self.free:
             return 1 / self.counts[0][self.labels]
-        weights = overlap_weights(self.log_propensities, self.labels)
-        return (
-            weights if self.given_weights is None else weights * self.given_weights[self.first_rows]
-        )
+        return overlap_weights(self.log_propensities, self.labels)
 
     @property
     def weights(self) -> Floats:

@@ -36,7 +36,7 @@ from lpgraph.samples._metrics import (
 from ._rows import Inputs, gather
 from ._samples import Sample, sample_of
 
-# %% ../../nbs/samples/models.ipynb #f6c77ccc
+# %% ../../nbs/samples/models.ipynb #e02f2abe
 def _table(data: Any) -> pd.DataFrame:
     """`data` with names that are text, and with the named levels of its index as columns."""
     table = pd.DataFrame(data) if isinstance(data, Mapping) else as_frame(data)
@@ -88,7 +88,7 @@ def _without_labels(inputs: Inputs) -> Inputs:
     repeats = np.zeros(len(inputs.columns), dtype=bool)
     for j in np.flatnonzero(inputs.columns.isin([n for n in given if isinstance(n, str)])):
         own, other = inputs.data.iloc[:, j], given[inputs.columns[j]]
-        repeats[j] = np.array_equal(numbered(own), numbered(other))
+        repeats[j] = own.reset_index(drop=True).astype(object).equals(other.astype(object))
     data, taken = inputs.data.loc[:, ~repeats], [*inputs.taken, *inputs.columns[repeats]]
     return (
         replace(inputs, data=data, columns=data.columns, taken=taken) if repeats.any() else inputs

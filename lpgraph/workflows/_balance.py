@@ -89,7 +89,7 @@ class BalanceResult(Result):
         """Draw the Love plot, and return the Axes."""
         return draw(self, ax)
 
-# %% ../../nbs/workflows/balance.ipynb #c7c2afa7
+# %% ../../nbs/workflows/balance.ipynb #dee969e8
 def _checked_weights(given: pd.DataFrame, rows: pd.Index) -> Floats:
     """The weights as floats of at most 1, which may be NaN."""
     column = given.iloc[:, 0].infer_objects()
@@ -103,8 +103,11 @@ def _checked_weights(given: pd.DataFrame, rows: pd.Index) -> Floats:
 
 def _weighted(sample: Sample, weights: Floats, dropped: int) -> Sample:
     plan = sample.design_of_blocks
-    if plan.walk is not None:
-        raise ValueError("weights cannot be combined with two crossed columns of blocks.")
+    if plan.strata[-1] or plan.walk is not None:
+        raise ValueError(
+            "Comparing the arms inside blocks would undo the weights. With weights, pass blocks "
+            "only if each lies in one arm. Matched sets or strata need none: their weights say it."
+        )
     if not np.allclose(weights, plan.by_row(weights[plan.first_rows]), atol=0):
         raise ValueError("Whole blocks were assigned, so the rows of a block must have one weight.")
     if plan.free:
@@ -153,7 +156,7 @@ def _before_and_after(inputs: Inputs, nan_policy: str) -> tuple[Sample | None, S
         sample, weights[rows][sample.kept], dropped
     )
 
-# %% ../../nbs/workflows/balance.ipynb #9b79be5d
+# %% ../../nbs/workflows/balance.ipynb #5c1b062e
 _MADE_BY_MATCHING = ("neighbours", "replicates", "copies")  # matched rows are meant to be alike
 
 
@@ -183,7 +186,8 @@ def balance(
     weights : numbers or column name, optional
         A weight for each row, such as an inverse propensity. The rows without weights then serve as
         "before". The SMDs divide by the unweighted standard deviation, as R's cobalt does. The
-        p-value is approximate, and takes the weights as known.
+        p-value is approximate, and takes the weights as known. Any `blocks` must each lie in one
+        arm, and have one weight.
     blocks : labels or column name, optional
         Strata or matched sets; unmatched rows may lack one. The arms are then compared with an
         experiment randomised inside the blocks, and otherwise with a completely randomised one.

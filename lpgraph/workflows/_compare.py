@@ -43,7 +43,7 @@ from lpgraph.samples._results import (
 )
 from ..samples._samples import NoVariationError, Sample, prepare, varying
 
-# %% ../../nbs/workflows/compare.ipynb #b6bf47f9
+# %% ../../nbs/workflows/compare.ipynb #a2b118e3
 _MOST_CAUSES = 3  # of untested pairs that are printed; the table's notes have them all
 
 
@@ -55,7 +55,7 @@ def _weighted_verdict(sample: Sample) -> Verdict:
     if not found.neg_log_ps:
         raise ValueError(
             "The weighted groups cannot be compared: too few units carry a group's weight, or no "
-            "column varies among them. Trim the largest weights, or use larger blocks."
+            "column varies among them. Trim the largest weights."
         )
     pvalue = min(adjusted(found.neg_log_ps).values())
     return Verdict(-math.log10(pvalue) + 0.0, pvalue, None, ())
