@@ -134,6 +134,7 @@ website:
               - effects/pooling.ipynb
               - effects/margins.ipynb
               - effects/signs.ipynb
+              - effects/within.ipynb
               - effects/coefficients.ipynb
           - section: LP and GLP
             contents:

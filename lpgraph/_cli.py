@@ -240,7 +240,7 @@ def _test_options(arguments: argparse.Namespace) -> dict[str, Any]:
             )
     return options | ({"metric": arguments.metric} if arguments.metric else {})
 
-# %% ../nbs/cli.ipynb #e5ccfa01
+# %% ../nbs/cli.ipynb #985462c3
 def _load_also(
     arguments: argparse.Namespace, options: FileOptions, role: str, names: list[str]
 ) -> Loaded:
@@ -250,7 +250,10 @@ def _load_also(
     try:
         loaded = load_table(arguments.file, arguments.labels, replace(options, covariates=names))
     except ValueError as error:
-        raise ValueError(str(error).replace("for covariates=", f"for the {role}")) from error
+        message = str(error).replace("for covariates=", f"for the {role}")
+        if role == "formula" and message != str(error):
+            message += " A name with spaces or symbols goes in backticks."
+        raise ValueError(message) from error
     spellings = {
         own: name
         for name in names

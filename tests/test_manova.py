@@ -308,3 +308,23 @@ def test_a_response_that_only_shares_a_variables_name_is_kept():
     Y, table = study()
     result = lp.manova(pd.DataFrame(Y, columns=list("wxyz")), "x", data=table, **QUICK)
     assert set(result.features.index.get_level_values("feature")) == set("wxyz")
+
+
+def test_a_strong_term_does_not_hide_another_in_its_column():
+    Y, table = study(n=96)
+    Y[:, 1] += 50 * (table["b"] == "r") + 2 * table["x"]
+    Y[:, 2] = table["b"] == "p"  # which leaves only rounding
+    assert lp.manova(Y[:, 1:], "b + x", data=table, **QUICK).table.loc["x", "pvalue"] <= 0.01
+
+
+def test_a_stray_visit_keeps_the_term_inside_the_subjects(rng):
+    subject, visit = np.divmod(np.arange(180), 3)
+    levels = 4 * rng.normal(size=60)[subject]
+    table = pd.DataFrame({"s": subject, "v": visit, "y": levels + rng.normal(size=180)})
+    table = pd.concat(
+        [table[(levels < 2) | (visit == 0)], pd.DataFrame({"s": [99], "v": [3], "y": [0]})]
+    )
+    result = lp.manova(table, "C(v)", blocks="s", **QUICK)
+    assert result.features["estimate"].abs().max() < 0.7 and "within blocks" in " ".join(
+        result.notes
+    )

@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['MOST_COLUMNS', 'MOST_CELLS', 'TermColumns', 'row_products', 'ModelTerms', 'Hypothesis', 'including', 'added_by',
-           'hypothesis', 'share_within', 'empty_cells', 'determining']
+           'hypothesis', 'empty_cells', 'determining']
 
 # %% ../../nbs/design/terms.ipynb #df74482d
 import math
@@ -140,13 +140,6 @@ def hypothesis(
     """What a term adds to all the `terms` that do not contain it, and to any `strata`."""
     others = [other for other in terms if not term.parts <= other.parts]
     return added_by(term.columns, including(LinearModel(strata), others))
-
-# %% ../../nbs/design/terms.ipynb #bb7ccb36
-def share_within(asked: Hypothesis | None, inside: Hypothesis | None) -> float:
-    """The share of a term's variation that is kept `inside` the units, or 0 if a part is lost."""
-    if asked is None or inside is None or inside.df < asked.df:
-        return 0.0
-    return float(((inside.basis.T @ asked.basis) ** 2).sum() / asked.df)
 
 # %% ../../nbs/design/terms.ipynb #3dc1e23d
 def empty_cells(term: Term, model: ModelTerms) -> str:

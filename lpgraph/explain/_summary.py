@@ -164,7 +164,7 @@ def on_verdict(sizes: pd.Series, test: str, differ: bool) -> str:
         "that their distributions are equal: a difference may be too small for these samples."
     )
 
-# %% ../../nbs/explain/summary.ipynb #d597d22e
+# %% ../../nbs/explain/summary.ipynb #81a7c992
 def _others(count: int, verb: str) -> str:
     return (
         f" {count:,} other {'feature' if count == 1 else 'features'} {verb} too." if count else ""
@@ -214,11 +214,13 @@ def on_strata(strata: pd.DataFrame, d: int) -> str:
 
 def on_modifiers(found: dict[str, pd.Series]) -> str:
     """The covariates on which a difference in means depends."""
-    return " ".join(
+    alone = ["Each covariate was tried alone, so one may stand in for another."]
+    said = [
         f"The difference in {series(map(feature_name, own.index), 4)} depends on {name} (least "
         f"adjusted p = {own.iloc[0]:.2g})."
         for name, own in found.items()
-    )
+    ]
+    return " ".join(said + alone if len(said) > 1 else said)
 
 
 POOLED = "What follows pools over that, and a shift that varies can show as a change in spread."

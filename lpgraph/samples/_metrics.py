@@ -43,8 +43,9 @@ from lpgraph.samples._samples import (
     sample_of,
 )
 
-# %% ../../nbs/samples/metrics.ipynb #fa0e6602
-_SPELLINGS = {  # SciPy's and scikit-learn's other names
+# %% ../../nbs/samples/metrics.ipynb #a07d8bb0
+_SPELLINGS = {  # SciPy's, scikit-learn's and vegan's other names
+    "braycurtis": "bray",
     "chebyshev": "chebychev cheby cheb ch",
     "cityblock": "cblock cb c l1 manhattan",
     "correlation": "co",

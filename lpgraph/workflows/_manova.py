@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['ManovaResult', 'manova']
 
-# %% ../../nbs/workflows/manova.ipynb #160e2cc6
+# %% ../../nbs/workflows/manova.ipynb #0cdfb43e
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import partial
@@ -20,12 +20,13 @@ from ..core._tables import Bools, Floats, Ints, listing
 from ..design._designs import numbered
 from ..design._formulas import Term
 from ..design._model import USED_UP, LinearModel
-from ..design._permutations import Null, Resampling, resampling
+from ..design._permutations import Null, Resampling, resampling, shared_relabellings
 from ..design._sandwich import Sandwich, Variance
-from ..design._terms import Hypothesis, TermColumns, hypothesis, including, share_within
+from ..design._terms import Hypothesis, TermColumns, hypothesis, including
 from ..design._time import STRETCH
 from ..effects._coefficients import Coefficients, coefficients
-from ..effects._signs import Points, term_pvalues
+from ..effects._signs import Points, term_pvalue
+from ..effects._within import judged_within, shares_within
 from ..explain import _terms as say
 from ..samples._compositions import on_relative_scale
 from ..samples._metrics import metric_name
@@ -41,7 +42,7 @@ from lpgraph.samples._results import (
 )
 from ..samples._samples import Sample, varying
 
-# %% ../../nbs/workflows/manova.ipynb #04abebf2
+# %% ../../nbs/workflows/manova.ipynb #6802628f
 def _points(study: ModelSample) -> Points:
     """The centred responses."""
     distances = study.distances
@@ -51,10 +52,10 @@ def _points(study: ModelSample) -> Points:
     X = study.sample.X if distances is None else distances.values
     Y = X[:, varying(X)] - X[0, varying(X)]
     Y -= Y.mean(axis=0)
-    if distances is None:
-        Y /= np.abs(Y).max(axis=0)  # so that any values can be squared
-        Y /= Y.std(axis=0, ddof=1)
-    return Points.euclidean(narrowed(Y))
+    if distances is not None:
+        return Points.euclidean(narrowed(Y))
+    Y /= np.abs(Y).max(axis=0)  # so that any values can be squared
+    return Points.euclidean(Y / Y.std(axis=0, ddof=1))
 
 
 def _fitted(
@@ -222,7 +223,7 @@ class ManovaResult(Checked):
         """
         return draw(self, term, feature, ax)
 
-# %% ../../nbs/workflows/manova.ipynb #b52372f2
+# %% ../../nbs/workflows/manova.ipynb #79af38c5
 _MOST_COORDINATES = 10  # kept for the plot, where there are no features
 
 
@@ -233,21 +234,14 @@ def _responses(sample: Sample, Y: Points) -> pd.DataFrame:
     return pd.DataFrame(leading).rename(columns=lambda j: f"principal coordinate {j + 1}")
 
 
-def _within(study: ModelSample) -> tuple[Bools, str]:
-    """Which terms are tested inside the units, and a note on those for which that matters."""
+def _within(study: ModelSample, Y: Points) -> tuple[Bools, str]:
+    """Which terms are tested inside the units, and a note on that."""
     terms = study.model.columns
     if study.unit in ("row", STRETCH):
         return np.zeros(len(terms), dtype=bool), ""
-    shares = np.array(
-        [share_within(hypothesis(t, terms), hypothesis(t, terms, study.units)) for t in terms]
-    )
-    within = (shares > 0.5) & ~np.isclose(shares, 1)  # with all of it, the two fits agree
-    note = (
-        "The blocks differ in their rows, so each block's own level was removed for the p-values "
-        f"and estimates of {listing(t.label for t, w in zip(terms, within, strict=True) if w)}. "
-        "The sums of squares and F are those of the formula alone."
-    )
-    return within, note if within.any() else ""
+    shares = shares_within(terms, study.units)
+    within = np.array(judged_within(Y, terms, study.units, shares, study.distances is None))
+    return within, say.on_within([term.label for term in terms], shares, within)
 
 
 def _tested(
@@ -257,16 +251,15 @@ def _tested(
     terms, notes, null = study.model.columns, [], None
     pvalues, count = np.full(len(terms), np.nan), int(study.units.max()) + 1
     for inside in np.unique(within).tolist():
-        (sandwich, asked), bases = _fitted(terms, study.units, inside), {}
+        sandwich, asked = _fitted(terms, study.units, inside)
         for j in np.flatnonzero(within == inside).tolist():
             notes.append(say.on_lost_df(study.model, j, own := asked[j]))
             if own is not None:
                 variance = Variance(sandwich, own.basis)
                 notes.append(say.on_few_units(terms[j].label, variance, count, study.unit))
                 if variance.estimable:
-                    bases[j] = own.basis
-        if bases:
-            pvalues[list(bases)], null = term_pvalues(Y, list(bases.values()), sandwich, options)
+                    standardise = study.distances is None
+                    pvalues[j], null = term_pvalue(Y, own.basis, sandwich, options, standardise)
     return pvalues, null, notes
 
 
@@ -284,7 +277,7 @@ def _on_responses(study: ModelSample) -> list[str]:
         )
     return notes
 
-# %% ../../nbs/workflows/manova.ipynb #fcda7342
+# %% ../../nbs/workflows/manova.ipynb #72dfede6
 def manova(
     X: Any,
     formula: str,
@@ -321,13 +314,15 @@ def manova(
     data : table, optional
         Where to look for names first, before the columns of X, or an AnnData's `.obs`.
     metric : str or callable, optional
-        Analyse this distance. By default the columns are standardised, and the distance is
-        Euclidean. Features are judged as in `compare`.
+        Analyse this distance. By default it is Euclidean, on standardised columns; for a term's
+        p-value, they are standardised again without the other terms' effects.
+        Features are on the same scale as in `compare`.
     blocks : labels or column name, optional
         The independent units, such as subjects; of nested columns, the outermost. Terms may vary
         between units or within them, and units may have any number of rows. A term that varies
-        mostly within them is tested after each unit's own level. Unlike in `compare`, a few sites
-        or batches are not blocks: they belong in the formula.
+        within them is as a rule tested after each unit's own level, and a note says where that
+        matters. Unlike in `compare`, a few sites or batches are not blocks: they belong in the
+        formula.
     time : values or column name, optional
         For one long series. Stretches of adjacent rows are then the units.
 
@@ -360,8 +355,10 @@ def manova(
     options = resampling(method, n_resamples, rng, n_jobs, progress)
     options.require_permutation("manova")
     study = prepare_model(X, formula, data, metric, nan_policy, blocks=blocks, time=time)
-    Y, (within, on_within) = _points(study), _within(study)
-    pvalues, null, notes = _tested(study, Y, within, options)
+    Y = _points(study)
+    within, on_within = _within(study, Y)
+    with shared_relabellings():
+        pvalues, null, notes = _tested(study, Y, within, options)
     if null is None:
         raise ValueError(" ".join(filter(None, notes)))
     table, error, df = _anova(Y, study.model.columns)
