@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['plot_term']
 
-# %% ../../nbs/display/terms.ipynb #cfa553e2
+# %% ../../nbs/display/terms.ipynb #80254ed6
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,6 @@ import pandas as pd
 from matplotlib.axes import Axes
 from scipy.special import stdtrit
 
-from ..core._multiplicity import ALPHA
 from ..core._tables import Floats, listing
 from ..design._formulas import label_of, names_in
 from ..design._model import LinearModel
@@ -24,12 +23,12 @@ from ..explain._summary import feature_name
 from ..samples._results import number
 from ..workflows._manova import ManovaResult
 
-# %% ../../nbs/display/terms.ipynb #48d309b7
+# %% ../../nbs/display/terms.ipynb #07265cfa
 def _chosen_term(result: ManovaResult, model: ModelTerms, term: str | None) -> int:
     labels, pvalues = list(result.table.index), result.table["pvalue"].to_numpy()
     if term is None:
         orders = np.array([len(own) for own in model.terms])
-        return int(np.lexsort((pvalues, -orders, pvalues > ALPHA, np.isnan(pvalues)))[0])
+        return int(np.lexsort((pvalues, -orders, np.isnan(pvalues)))[0])
     if term not in labels:
         raise ValueError(f"term must be one of {listing(labels, 12)}; got {term!r}.")
     return labels.index(term)

@@ -135,7 +135,14 @@ def satterthwaite_pvalue(R: Points, Q: Floats, sandwich: Sandwich) -> float:
     T = max(R.sum_of_squares(Q.T @ R.values), 0) / max(float(V.total(parts, h)), rounding)
     return float(fdtrc(Q.shape[1] * h, V.df(parts, h) * h, T))
 
-# %% ../../nbs/effects/signs.ipynb #859d0779
+# %% ../../nbs/effects/signs.ipynb #0fb90965
+def _standardised(R: Floats) -> Floats:
+    squares = R**2 / ((R**2).sum(axis=0) + TINY)
+    of_rows = squares.mean(axis=1, keepdims=True)
+    scales = np.sqrt((R**2 / (of_rows + USED_UP / len(R))).sum(axis=0))
+    return R / (scales + TINY)
+
+
 def term_pvalue(
     Y: Points, Q: Floats, sandwich: Sandwich, options: Resampling, standardise: bool = False
 ) -> tuple[float, Null]:
@@ -145,6 +152,6 @@ def term_pvalue(
     values *= lengths > USED_UP * np.linalg.norm(Y.values, axis=0)  # the rest is rounding
     R = Points(values, Y.signs)
     if standardise:
-        R = Points.euclidean(narrowed(values / (lengths + TINY)))
+        R = Points.euclidean(narrowed(_standardised(values)))
     null = flipped(R, Q, sandwich, options)
     return max(float(upper_pvalue(null.values)), satterthwaite_pvalue(R, Q, sandwich)), null

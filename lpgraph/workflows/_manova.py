@@ -127,7 +127,7 @@ def _features(study: ModelSample, sample: Sample, pvalues: Floats, within: Bools
                 parts[j] = _rows_of(terms[j], own, pvalues[j], names)
     return _feature_table([parts[j] for j in sorted(parts)])
 
-# %% ../../nbs/workflows/manova.ipynb #b908a608
+# %% ../../nbs/workflows/manova.ipynb #f5ae540a
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class ManovaResult(Checked):
     """The outcome of `manova`.
@@ -219,7 +219,7 @@ class ManovaResult(Checked):
     def plot(self, term: str | None = None, feature: Any = None, *, ax: Any = None) -> Any:
         """Draw the interaction plot of one term in one feature, and return the Axes.
 
-        By default the term is the highest one with an effect, and the feature is its strongest.
+        By default the term is the strongest of the highest order, and the feature is its strongest.
         """
         return draw(self, term, feature, ax)
 
