@@ -14,7 +14,8 @@ X : array-like
 groups : labels or column name
     From 2 to 100 groups of at least two rows. With AnnData, a name is a column of `.obs`. Labels
     are matched to rows by name where both sides have names, and otherwise by position. For one
-    array for each group, pass ``*stack(a, b)``.
+    array for each group, pass ``*stack(a, b)``. If they are an ordered categorical, `compare` also
+    looks for a trend. `manova` takes a formula in their place.
 method : {"auto", "permutation", "asymptotic"}
     "auto" holds the level: it permutes, unless the sample is so large that a checked
     approximation serves. The result says which ran.
