@@ -10,12 +10,12 @@ demo: $(VENV)/.run
 # One BLAS thread for each of the two test workers. Two hundred kernels share the compiled package.
 PYTEST = PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 \
 	pytest --nbmake -n 2 --dist loadgroup -q
-PAGES = tests/test_site.py tests/test_course.py nbs/replications
+PAGES = tests/test_site.py tests/test_course.py nbs/howto nbs/measurements nbs/replications
 
 test: $(VENV)/.dev
 	$(PYTEST) $(addprefix --ignore=,$(PAGES))
 
-# The site in a browser, the course as a class gets it, and the replications.
+# The site in a browser, the course as a class gets it, and the pages that export nothing.
 pages: $(VENV)/.dev
 	$(PYTEST) $(PAGES)
 
