@@ -85,6 +85,8 @@ website:
           - section: Core
             contents:
               - core/tables.ipynb
+              - core/chunks.ipynb
+              - core/sparse.ipynb
               - core/dates.ipynb
               - core/options.ipynb
               - core/ranks.ipynb
@@ -197,6 +199,8 @@ website:
               - omnibus/panel.ipynb
               - omnibus/sums.ipynb
               - omnibus/limit.ipynb
+              - omnibus/scores.ipynb
+              - omnibus/vast.ipynb
               - omnibus/verdict.ipynb
           - section: What differs?
             contents:

@@ -12,6 +12,7 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
+import further
 import numpy as np
 import problems
 import published
@@ -23,11 +24,11 @@ from lpgraph.omnibus._kernels import energy, kernel, products
 from lpgraph.omnibus._neighbours import graph, popularity, sparseness
 from lpgraph.omnibus._order import canonical
 from lpgraph.omnibus._panel import View, setting
-from lpgraph.omnibus._rows import agreement, logged, misfit, squares
+from lpgraph.omnibus._rows import agreement, logged, misfit, novelty, squares
 from lpgraph.omnibus._scales import Columns, Lazy, lengths
-from lpgraph.omnibus._scoring import MaxType, NullMoments, SumType, Within, power_mean
+from lpgraph.omnibus._scores import Scores, represented
+from lpgraph.omnibus._scoring import MaxType, NullMoments, OneGroup, SumType, Within, power_mean
 from lpgraph.omnibus._table import Space, Table
-from lpgraph.omnibus._verdict import Scores, represented
 from lpgraph.samples._samples import prepare
 from lpgraph.simulate import Scenario
 
@@ -43,7 +44,7 @@ WIDTHS = {"wide": (0.5, 1), "medium": (0.2, 1), "narrow": (0.05, 1), "very narro
 
 
 def _view(name: str, score: Any, represent: Callable[[Table], Any]) -> View:
-    return View(name, (1, 0, 0), score, represent)
+    return View(name, (1, 0, 0, 0), score, represent)
 
 
 def remoteness(table: Table, form: str) -> Array | None:
@@ -65,9 +66,29 @@ def outlyingness(space: Space | None) -> Columns | None:
     return Lazy(mean_distance)
 
 
+def directions(columns: Array) -> Array:
+    """Each row scaled to one length, so that the noisy rows count no more than the others."""
+    return columns / np.sqrt(lengths(columns) / columns.shape[1] + 1e-3)[:, None]
+
+
+def conformity(table: Table) -> Array | None:
+    """The mean squared cosine between each row and the others."""
+    if (axes := table.axes("winsorised")) is None or axes.columns.shape[1] < 2:
+        return None
+    own = lengths(axes.scores)
+    return logged((axes.scores**2 @ axes.variances - own**2 / table.n).clip(0) / (own + 1e-3))
+
+
 def _on_columns() -> Iterator[View]:
     for form in ("values", "standard", "ranks", "whitened"):
         yield _view(f"means of {form}", SumType, partial(lambda f, t: getattr(t, f), form))
+    yield _view("means of directions", SumType, lambda t: directions(t.winsorised))
+    yield _view("row lengths", SumType, lambda t: lengths(t.standard) / t.standard.shape[1])
+    yield _view(
+        "means and variances",
+        SumType,
+        lambda t: np.hstack([t.winsorised, squares(t, t.winsorised) / np.sqrt(2)]),
+    )
     yield _view("one mean", MaxType, lambda t: t.winsorised)
     yield _view("one rank sum", MaxType, lambda t: t.ranks)
     yield _view("common shift of values", SumType, lambda t: t.winsorised.sum(axis=1))
@@ -91,11 +112,28 @@ def _on_dependence() -> Iterator[View]:
     yield _view("products of values", SumType, lambda t: products(t, t.values))
     yield _view("products of ranks", SumType, lambda t: products(t, t.ranks))
     yield _view("products of whitened", SumType, lambda t: products(t, t.whitened, squares=True))
+    yield _view("one product", MaxType, lambda t: products(t, t.winsorised))
+    yield _view("conformity", SumType, conformity)
     yield _view("common correlation", SumType, lambda t: agreement(t.ranks))
     yield _view("common extremes", SumType, lambda t: agreement(t.orders[1]))
     for form in ("ranks", "winsorised"):
         yield _view(f"misfit of {form}", SumType, partial(misfit, form=form))
         yield _view(f"remoteness of {form}", SumType, partial(remoteness, form=form))
+    for name, ridge in (("novelty", 1e-3), ("smooth novelty", 0.3)):
+        yield _view(name, SumType, partial(novelty, form="winsorised", ridge=ridge))
+
+
+def _of_one_group() -> Iterator[View]:
+    """With two groups these would repeat the totals."""
+    for name, represent in {
+        "means": lambda t: t.standard,
+        "variances": lambda t: squares(t, t.winsorised),
+        "common variance": lambda t: squares(t, t.values).sum(axis=1),
+        "products": lambda t: products(t, t.values),
+        "flat energy on values": lambda t: energy(t, t.space("values"), 1, 3),
+        "flat narrow kernel on values": lambda t: kernel(t, t.space("values"), 0.05, 1, 3),
+    }.items():
+        yield _view(f"one group's {name}", OneGroup, represent)
 
 
 def _on_distances(name: str, form: str, metric: str) -> Iterator[View]:
@@ -120,13 +158,14 @@ def _on_distances(name: str, form: str, metric: str) -> Iterator[View]:
 CANDIDATES = [
     *_on_columns(),
     *_on_dependence(),
+    *_of_one_group(),
     *(view for name, space in SPACES.items() for view in _on_distances(name, *space)),
     _view("centroids on values", SumType, lambda t: energy(t, t.space("values"), 2)),
 ]
 
 
 def evidences(X: Array, groups: Array, seed: int) -> tuple[Array, Array]:
-    """Labellings × candidates, and the table's setting with its dimension as a third number."""
+    """Labellings × candidates, and the table's setting with its dimension as a fourth number."""
     sample = canonical(prepare(X, groups))
     table = Table(sample, seed)
     scores = Scores(table, represented(table, CANDIDATES))
@@ -163,12 +202,28 @@ def _tiled(law: Callable[..., Array], rng: np.random.Generator, t: Array, d: int
     return X + 8 * X.std(axis=0) * rng.integers(0, 4 if d == 2 else 2, X.shape)
 
 
+def _odd_group(law: Callable[..., Array], rng: np.random.Generator, t: Array, d: int) -> Array:
+    """The same data, with all groups but the last alike."""
+    return law(rng, t * (t == t.max()), d)
+
+
+def _more_groups(place: int, scenario: Scenario) -> Task:
+    """Three to eight groups, which are evenly spaced, or of which one stands apart."""
+    k, odd = (3, 5, 4, 8, 3)[place % 5], place % 2
+    law = partial(_odd_group, scenario.law) if odd else scenario.law
+    sizes = (max(5, min(3 * sum(scenario.sizes) // 2, 300) // k),) * k
+    name = f"{scenario.name}, {'one of ' * odd}{k} groups"
+    return Task(name, "simulated", scenario.replace(law=law, sizes=sizes), 40, 3 * scenario.effect)
+
+
 def _variants(place: int, scenario: Scenario) -> Iterator[Task]:
-    """A scenario and, to tell how the weights should follow n and d, the same at other sizes."""
+    """A scenario and, to tell how the weights should follow n, d and k, the same at other sizes."""
     name, effect, n = scenario.name, scenario.effect, sum(scenario.sizes)
     yield Task(name, "simulated", scenario, 50, effect)
     if type(scenario) is not Scenario:
         return
+    if len(scenario.sizes) == 2 and scenario.d <= 1000:
+        yield _more_groups(place, scenario)
     if scenario.d <= 10 and n <= 250:
         diluted = scenario.replace(law=partial(_diluted, scenario.law))
         yield Task(f"{name}, diluted", "simulated", diluted, 40, 2 * effect)
@@ -192,7 +247,9 @@ def tasks() -> list[Task]:
     return [
         *(Task(p.name, p.design, p, 80, table=p.table) for p in problems.problems()),
         *(Task(s.name, "published", s, 60) for s in published.SETUPS),
+        *(Task(s.name, "published", s, 100) for s in published.NORMAL_SETUPS),
         *(task for place, s in enumerate(scenarios) for task in _variants(place, s)),
+        *(Task(s.name, "simulated", s, 50, s.effect) for s in further.scenarios()),
     ]
 
 

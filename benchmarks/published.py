@@ -1,7 +1,8 @@
-"""The four simulated set-ups of the MMD-FUSE paper, and the power published for them.
+"""Simulated set-ups from other papers, and the best power published for them.
 
-Biggs, Schrab and Gretton (2023). MMD-FUSE: learning and combining kernels for two-sample testing
-without data splitting. Advances in Neural Information Processing Systems 36.
+The first four are those of Biggs, Schrab and Gretton (2023). MMD-FUSE: learning and combining
+kernels for two-sample testing without data splitting. Advances in Neural Information Processing
+Systems 36. The other five have normal rows. All nine take part in choosing compare's weights.
 
 Each law returns n × d data, given the n × 1 effects `t` of the rows, as in lpgraph.simulate.
 """
@@ -40,6 +41,40 @@ def perturbed_uniform(rng: Generator, t: Array, d: int) -> Array:
         waiting = waiting[2 * rng.random(len(waiting)) > 1 + t[waiting, 0] * height]
     return X
 
+
+def chained(rng: Generator, t: Array, d: int) -> Array:
+    """Each column has the correlation 0.5 + t with the one before it."""
+    X, rho = rng.normal(size=(len(t), d)), 0.5 + t[:, 0]
+    for step in range(1, d):
+        X[:, step] = rho * X[:, step - 1] + np.sqrt(1 - rho**2) * X[:, step]
+    return X
+
+
+def all_correlated(rng: Generator, t: Array, d: int) -> Array:
+    """Every two columns have the correlation 0.5 + t."""
+    return np.sqrt(0.5 + t) * rng.normal(size=t.shape) + rng.normal(
+        0, np.sqrt(0.5 - t), (len(t), d)
+    )
+
+
+def spaced_variances(rng: Generator, t: Array, d: int) -> Array:
+    return rng.normal(0, np.sqrt(1 + t), (len(t), d))
+
+
+def one_shifted(rng: Generator, t: Array, d: int) -> Array:
+    """The last group moves, in the first column."""
+    return rng.normal(t * (t == t.max()) * (np.arange(d) == 0))
+
+
+NORMAL_SETUPS = [
+    Scenario("chained columns, 0.5 against 0.6", chained, (100, 100), 500, 0.1),
+    Scenario("all correlations, 0.5 against 0.525", all_correlated, (100, 100), 500, 0.025),
+    Scenario("variances 1 to 2, five groups", spaced_variances, (30,) * 5, 2, 1),
+    Scenario("variances 1 to 2, three groups", spaced_variances, (50,) * 3, 2, 1),
+    Scenario("one of three groups moves", one_shifted, (100,) * 3, 2, 0.5),
+]
+# The best figure that any test has in the paper that set each one.
+NORMAL_PUBLISHED = pd.Series([0.95, 0.93, 0.69, 0.90, 0.91], [s.name for s in NORMAL_SETUPS])
 
 SETUPS = [
     Scenario("four normals, one with SD 1.8", four_normals, (500, 500), 2, 0.8),

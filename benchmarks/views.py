@@ -17,7 +17,7 @@ import pandas as pd
 import problems
 from candidates import CANDIDATES, LABELLINGS, stored, tasks
 from harness import RESULTS, Row, main
-from published import PUBLISHED
+from published import NORMAL_PUBLISHED, PUBLISHED
 from scipy.special import expit, softmax
 
 from lpgraph.omnibus._panel import POWER, View
@@ -36,7 +36,7 @@ CLASSICAL = [
 BLIND = 0.4  # so does falling this far behind the best single candidate
 REGRET = 10  # times the square of the gap, so that a gap of 0.2 costs three times its size
 SOFTNESS = 0.35  # of the step from "kept" to "rejected", in units of evidence
-RIDGE = 0.002  # pulls the exponents of n and d towards 0
+RIDGE = 0.002  # pulls the exponents of n, d and k towards 0
 STEEPEST = 1.25  # and none may pass this, so that no view vanishes at a size that was not tried
 PRICE, PAIR_PRICE = 0.006, 0.012  # the mean power that a view must add; those on pairs are slow
 CRITICAL = LABELLINGS // 20  # the observed labelling must be among this many, for p ≤ 0.05
@@ -48,7 +48,7 @@ class Trials:
 
     views: Array  # positions in CANDIDATES
     odds: Array  # data sets × labellings × views: p to the power −POWER
-    settings: Array  # 1, log n and log d, halved so that they vary about as much as the first
+    settings: Array  # 1 and the logs of n, d and k − 1, halved so that they vary about as much as the first
     task: Array
     importance: Array  # of each task
     bar: Array  # the power that each task should reach
@@ -84,12 +84,15 @@ def _trials() -> tuple[Trials, Array]:
     task = np.repeat(np.arange(len(found)), [len(part) for part in found])
     odds = np.concatenate(found).astype(np.float32)
     np.exp(POWER * np.minimum(odds, 30, out=odds), out=odds)
-    published = PUBLISHED.max(axis=1).reindex([t.name for t in tasks()], fill_value=0).to_numpy()
-    # Four published set-ups stand for all large samples in few dimensions.
-    importance = np.array([6.0 if t.family == "published" else 1.0 for t in tasks()])
+    names = [t.name for t in tasks()]
+    published = pd.concat([PUBLISHED.max(axis=1), NORMAL_PUBLISHED]).reindex(names, fill_value=0)
+    # Four published set-ups stand for all large samples in few dimensions, and five for the rest.
+    importance = (
+        1.0 + 5 * np.isin(names, PUBLISHED.index) + 2 * np.isin(names, NORMAL_PUBLISHED.index)
+    )
     settings = np.column_stack([np.ones(len(task)), np.concatenate(places) / 2])
-    trials = Trials(np.arange(len(NAMES)), odds, settings[:, :3], task, importance, published)
-    return trials, settings[:, 3]
+    views, bar = np.arange(len(NAMES)), published.to_numpy()
+    return Trials(views, odds, settings[:, :4], task, importance, bar), settings[:, 4]
 
 
 def _gradient(trials: Trials, theta: Array) -> Array:
@@ -129,7 +132,7 @@ def _losses(trials: Trials, theta: Array) -> Array:
 
 
 def _price(name: str) -> float:
-    return PAIR_PRICE if " on " in name else PRICE
+    return PAIR_PRICE if " on " in name or name == "one product" else PRICE
 
 
 def _raised_bar(trials: Trials) -> Array:
@@ -144,7 +147,7 @@ def choose(trials: Trials) -> Iterator[Row]:
     """Fit all the weights, then drop the views that pay least until each pays its price."""
     importance = trials.importance / trials.importance.sum()
     trials = replace(trials, importance=importance, bar=_raised_bar(trials))
-    theta = _fitted(trials, np.zeros((3, len(trials.views))), 40)
+    theta = _fitted(trials, np.zeros((trials.settings.shape[1], len(trials.views))), 40)
     while True:
         losses = _losses(trials, theta)
         returns = losses / [_price(name) for name in NAMES[trials.views]]
@@ -155,7 +158,7 @@ def choose(trials: Trials) -> Iterator[Row]:
         trials = trials.keeping(kept)
         theta = _fitted(trials, theta[:, kept], 10)
     theta = _fitted(trials, theta, 30)
-    for name, weight, (rows, columns), loss in zip(
+    for name, weight, (rows, columns, groups), loss in zip(
         NAMES[trials.views], softmax(theta[0]), theta[1:].T / 2, _losses(trials, theta), strict=True
     ):
         yield {
@@ -163,6 +166,7 @@ def choose(trials: Trials) -> Iterator[Row]:
             "weight": float(f"{weight:.2g}"),
             "rows": round(rows, 2),
             "columns": round(columns, 2),
+            "groups": round(groups, 2),
             "loss without it": round(loss, 4),
         }
 
@@ -178,14 +182,19 @@ def for_distances() -> Iterator[Row]:
     trials, dimension = _trials()
     trials = trials.keeping(np.flatnonzero(np.char.endswith(NAMES, " on values")))
     yield from choose(
-        replace(trials, settings=np.column_stack([trials.settings[:, :2], dimension]))
+        replace(
+            trials,
+            settings=np.column_stack([trials.settings[:, :2], dimension, trials.settings[:, 3]]),
+        )
     )
 
 
 def chosen(section: str) -> list[View]:
     """The views of one section of the result file, with their weights."""
     rows = pd.read_csv(RESULTS / "views.csv", index_col=["section", "view"]).loc[section]
-    weights = dict(zip(rows.index, rows[["weight", "rows", "columns"]].to_numpy(), strict=True))
+    weights = dict(
+        zip(rows.index, rows[["weight", "rows", "columns", "groups"]].to_numpy(), strict=True)
+    )
     return [replace(v, weight=tuple(weights[v.name])) for v in CANDIDATES if v.name in weights]
 
 

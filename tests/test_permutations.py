@@ -7,9 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
+from lpgraph.core._chunks import tracked
 from lpgraph.core._options import Stream, stream
 from lpgraph.design._blocks import design
-from lpgraph.design._permutations import Resampling, _draw, permute, tracked
+from lpgraph.design._permutations import Resampling, _draw, permute
 
 
 def labellings(codes, blocks=None, n_resamples=9999, **options):

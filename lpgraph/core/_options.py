@@ -77,6 +77,7 @@ class Stream(IntEnum):
     RAREFIED_READS = 27
     BUNDLES = 28
     THINNED_ROWS = 29
+    PROBES = 30
 
 
 def stream(seed: int, use: Stream, *part: int) -> np.random.Generator:

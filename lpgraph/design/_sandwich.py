@@ -25,7 +25,7 @@ class Sandwich:
         # A stratum inside one unit changes nothing below (Pustejovsky and Tipton 2018).
         if not constant_on(units, strata):
             parts.insert(0, totals_by(strata).T.toarray() / np.sqrt(np.bincount(strata)))
-        self.U = np.hstack(parts)
+        self.U, self.single_rows = np.hstack(parts), self.totals.shape[0] == len(units)
 
     @cached_property
     def _decomposed(self) -> list[tuple[Ints, Floats, Floats]]:
@@ -55,8 +55,8 @@ class Sandwich:
 
     def squares(self, W: Floats, residuals: Floats) -> Floats:
         """The scores' squares, summed over the q weights: units × d."""
-        if self.totals.shape[0] == len(W):  # then each unit is a row
-            return self.totals @ ((W**2).sum(axis=1, keepdims=True) * residuals**2)
+        if self.single_rows:
+            return (self.totals * (W**2).sum(axis=1)) @ residuals**2
         return np.asarray(sum((self.totals @ (w[:, None] * residuals)) ** 2 for w in W.T))
 
 # %% ../../nbs/design/sandwich.ipynb #cacafde2
@@ -74,16 +74,20 @@ class Variance:
     def __init__(self, sandwich: Sandwich, weights: Floats) -> None:
         U, totals = sandwich.U, sandwich.totals
         self.W = W = sandwich.corrected(weights)
-        self.KU, squares_of_K = np.zeros(U.shape), 0.0
-        for w in W.T[:, :, None]:
-            self.KU += w * (totals @ (w * U))[sandwich.units]
-            squares_of_K += float(((totals @ (w * W)) ** 2).sum())
+        if sandwich.single_rows:  # then K is diagonal
+            diagonal = np.einsum("ij,ij->i", W, W)
+            self.KU, squares_of_K = diagonal[:, None] * U, float(diagonal @ diagonal)
+        else:
+            self.KU, squares_of_K = np.zeros(U.shape), 0.0
+            for w in W.T[:, :, None]:
+                self.KU += w * (totals @ (w * U))[sandwich.units]
+                squares_of_K += float(((totals @ (w * W)) ** 2).sum())
         self.UKU = U.T @ self.KU
 
         traces = totals @ (W**2).sum(axis=1)
-        self._shares = traces - totals @ (U * self.KU).sum(axis=1)  # a, before it is scaled
+        self._shares = traces - totals @ np.einsum("ij,ij->i", U, self.KU)  # a, before it is scaled
         self.expected = float(self._shares.sum())  # tr KM
-        squares = squares_of_K - 2 * (self.KU**2).sum() + (self.UKU**2).sum()  # tr KMKM
+        squares = squares_of_K - 2 * np.vdot(self.KU, self.KU) + (self.UKU**2).sum()  # tr KMKM
         self.design_df = self.expected**2 / max(squares, TINY)
         self.rank = float(traces @ traces) / (squares_of_K + TINY)  # r, for one column
         # 1, unless the model fits some unit exactly.
@@ -101,13 +105,17 @@ class Variance:
         """
         shares = self._shares / self.expected
         carrying = shares > USED_UP / len(shares)
-        ratios = (parts[carrying].T / shares[carrying]).T
-        own, pooled = parts.sum(axis=0), ratios.mean(axis=0)
-        count = dimension * pooled**2 / ((ratios**2).mean(axis=0) * (shares @ shares) + TINY)
+        inverses = carrying / np.where(carrying, shares, 1)
+        # The mean, and the mean square, of part / share over the units that carry any.
+        own, pooled = parts.sum(axis=0), inverses @ parts / carrying.sum()
+        mean_square = np.einsum("i,i...,i...->...", inverses**2, parts, parts) / carrying.sum()
+        count = dimension * pooled**2 / (mean_square * (shares @ shares) + TINY)
         towards = _PRIOR_COUNT / (_PRIOR_COUNT + count)
         return (own + towards * np.maximum(pooled - own, 0)) / self.seen
 
     def df(self, parts: Floats, dimension: float = 1) -> Floats:
         """Its degrees of freedom for one column, from the same."""
-        carrying = (parts.sum(axis=0) ** 2 + TINY) / ((parts**2).sum(axis=0) + TINY)
+        carrying = (parts.sum(axis=0) ** 2 + TINY) / (
+            np.einsum("i...,i...->...", parts, parts) + TINY
+        )
         return np.minimum(self.design_df, (self.rank + 2 / dimension) * carrying)

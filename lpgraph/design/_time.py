@@ -84,7 +84,7 @@ _MOST_CELLS = 2**23  # of a wider table, evenly spaced columns stand for the res
 
 
 def _scores(X: Floats) -> Floats:
-    return rank_scores(X[:, :: math.ceil(X.size / _MOST_CELLS)])
+    return rank_scores(X[:, :: math.ceil(math.prod(X.shape) / _MOST_CELLS)])
 
 
 def _contrasts(X: Floats, plan: Design, covariates: Covariates | None) -> Iterator[Floats]:

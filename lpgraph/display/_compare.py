@@ -16,6 +16,7 @@ import pandas as pd
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.ticker import MaxNLocator, NullFormatter
 
+from ..core._chunks import by_columns
 from ..core._multiplicity import ALPHA
 from ..core._tables import Floats
 from ..design._model import residualised
@@ -121,7 +122,8 @@ def _coordinates(result: CompareResult, shown: Any) -> tuple[Floats, str]:
             return points[:, :2], "Principal coordinates"
         left = design.take(shown).model.residuals(points)
         return left @ np.linalg.svd(left, full_matrices=False)[2][:2].T, "Adjusted coordinates"
-    if not (maps := feature_maps(residualised(result._sample.X, design.model)[shown], [1])):
+    X = by_columns(lambda part: residualised(part, design.model)[shown], result._sample.X)
+    if not (maps := feature_maps(X, [1])):
         return np.zeros((len(shown), 1)), "LP embedding"
     embedding = embed([maps[1]], 0.5, 2)
     return embedding.points[embedding.node], "LP embedding"

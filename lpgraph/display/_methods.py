@@ -10,10 +10,9 @@ import inspect
 from importlib import import_module
 from typing import Any
 
-import numpy as np
-
 from .. import __version__
 from ..core._multiplicity import ALPHA
+from ..core._sparse import has_missing
 from ..design._time import STRETCH
 from ..effects._margins import MARGINAL
 from ..explain._kinds import BORROWED_NOTE
@@ -92,7 +91,7 @@ def _on_design(result: Any) -> list[str]:
         said.append(sample.design_of_blocks.description or independent)
     if sample.measured_as:
         said.append(f"Single columns were described and tested as {sample.measured_as}.")
-    if np.isnan(sample.X).any():
+    if has_missing(sample.X):
         said.append("Each column was analysed in the rows where it was observed.")
     return [*said, omission_note(result.n_omitted, result.omitted)]
 

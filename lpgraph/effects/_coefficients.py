@@ -14,6 +14,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from ..core._axes import Points
+from ..core._chunks import column_chunks, each
 from ..core._distances import row_hashes
 from ..core._multiplicity import holm
 from ..core._tables import Floats, Ints
@@ -25,6 +26,9 @@ from ._contrasts import ROUNDING, as_pvalues, neg_log_f_tail
 from ._signs import dimension
 
 # %% ../../nbs/effects/coefficients.ipynb #2f8b4ab7
+_MOST_SCORES = 2**20  # at a time, or 8 MB
+
+
 class Residuals:
     """n × d complete columns under a model, each on a scale of its own."""
 
@@ -54,13 +58,19 @@ class Residuals:
     def _numerator_df(self, V: Variance) -> Floats:
         """Box's tr² C / tr C² for each column, where C is the covariance of its contrasts."""
         (n, d), q = self.E.shape, V.W.shape[1]
-        df, width = np.ones(d), max(1, 2**22 // (n * q))  # 32 MB of scores at a time
-        for start in range(0, d if q > 1 else 0, width):
-            scores = self.sandwich.scores(V.W, self.E[:, start : start + width]).transpose(2, 0, 1)
-            scores = np.ascontiguousarray(scores)
-            covariances = scores @ scores.swapaxes(1, 2)
-            squares = (covariances**2).sum(axis=(1, 2))
-            df[start : start + width] = np.trace(covariances, 0, 1, 2) ** 2 / (squares + TINY)
+        if q == 1:
+            return np.ones(d)
+
+        def of_chunk(part: slice) -> Floats:
+            if self.sandwich.single_rows:
+                scores = np.ascontiguousarray(self.E[:, part].T)[:, None] * by_weight
+            else:
+                scores = self.sandwich.scores(V.W, self.E[:, part]).transpose(2, 0, 1).copy()
+            covariances = scores @ scores.swapaxes(1, 2)  # from d × q × units
+            return np.trace(covariances, 0, 1, 2) ** 2 / ((covariances**2).sum(axis=(1, 2)) + TINY)
+
+        by_weight, parts = np.ascontiguousarray(V.W.T), column_chunks((n * q, d), _MOST_SCORES)
+        df = np.concatenate(list(each(of_chunk, parts, "fitting")))
         return np.maximum(df, 1)
 
     def pvalues(self, Q: Floats) -> Floats:
@@ -133,6 +143,7 @@ def coefficients(
         for term, asked, width in zip(found, hypotheses, widths, strict=True):
             if asked is not None:
                 term.pvalues[columns] = fit.pvalues(asked.basis)
-                for j in range(width):
-                    term.limits[:, j, columns] = fit.limits(asked.estimators[:, j])
+                estimators = list(asked.estimators.T[:width])
+                for j, limits in enumerate(each(fit.limits, estimators, "fitting")):
+                    term.limits[:, j, columns] = limits
     return found

@@ -8,7 +8,7 @@ __all__ = ['ROUNDING', 'neg_log_beta_tail', 'as_pvalues', 'neg_log_f_tail', 'Con
 
 # %% ../../nbs/effects/contrasts.ipynb #3774ee97
 from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
 from functools import cache, cached_property
 from typing import Any
 
@@ -54,6 +54,7 @@ class Contrast:
     sizes: Floats  # how many independent units each estimate is worth
     df: Floats  # the degrees of freedom of each variance
     influence: Floats  # d × units; a group's sum of their squares is its variance
+    held: Ints | None = None  # d × k: how many units `influence` holds, if not all of them
     # Only under a design:
     pooled: Floats | None = None  # d × k: all groups' variance, in the strata of each group
     row_variance: Floats | None = None  # d: of a row about its stratum, whatever its group
@@ -70,10 +71,6 @@ class Contrast:
     def _arrays(self) -> dict[str, Floats]:
         arrays = {field.name: getattr(self, field.name) for field in fields(self)}
         return {name: array for name, array in arrays.items() if array is not None}
-
-    def brief(self) -> "Contrast":
-        """Without the influence values, which only sums over columns need."""
-        return replace(self, influence=self.influence[:, :0].copy())
 
     def take(self, columns: Ints | Bools) -> "Contrast":
         return Contrast(**{name: array[columns] for name, array in self._arrays().items()})

@@ -15,6 +15,7 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import digamma, polygamma
 
+from ..core._chunks import by_columns
 from ..core._multiplicity import ALPHA
 from ..core._ranks import Sorted
 from ..core._tables import Bools, Floats, Ints
@@ -172,13 +173,19 @@ def borrowed(design: Design, X: Floats, most_neg_log_p: float, seed: int) -> Bor
     small = most_neg_log_p < math.log(_FEW_LABELLINGS * X.shape[1] / ALPHA)
     if not small or design.given_weights is not None or design.smallest_pvalue() > ALPHA:
         return None
-    units, seen = LinearModel(design.row_units), ~np.isnan(X)
-    with np.errstate(invalid="ignore"):  # a unit without a value is NaN
-        Y = units.means(np.nan_to_num(residualised(X, design.model))) / units.means(1.0 * seen)
-    free = ~design.fixed()[design.first_rows]
-    Y, rows, k = Y[free], design.first_rows[free], design.counts.shape[1]
-    # With only k different values, a split can leave no variance at all.
-    columns = np.flatnonzero(np.minimum(Sorted(Y.T).distinct(), Sorted(X.T).distinct()) > k)
+    units, free = LinearModel(design.row_units), ~design.fixed()[design.first_rows]
+    rows, k = design.first_rows[free], design.counts.shape[1]
+
+    def of_units(part: Floats) -> Floats:
+        """The units' mean residuals, and in a last row the number of different values."""
+        totals = units.means(np.nan_to_num(residualised(part, design.model)))
+        with np.errstate(invalid="ignore"):  # a unit without a value is NaN
+            means = (totals / units.means(1.0 * ~np.isnan(part)))[free]
+        distinct = np.minimum(Sorted(means.T).distinct(), Sorted(part.T).distinct())
+        return np.vstack([means, distinct])
+
+    Y, (distinct,) = np.split(by_columns(of_units, X), [-1])
+    columns = np.flatnonzero(distinct > k)  # with only k values, a split can leave no variance
     if len(columns) < 2:
         return None
     rank = len(np.unique(design.row_strata[rows]))

@@ -6,6 +6,8 @@
 __all__ = ['simes', 'common_test', 'dense_test', 'pooled_columns']
 
 # %% ../../nbs/effects/pooling.ipynb #16ec4294
+from itertools import pairwise
+
 import numpy as np
 
 from ..core._tables import Floats
@@ -24,13 +26,21 @@ def _discount(df: Floats) -> Floats:
     return 1 - np.sqrt(2 / np.maximum(df, 2))
 
 
+def _held(contrast: Contrast, groups: list[slice]) -> tuple[list[slice], Floats]:
+    """Where each group's units lie in the influence values, and what share of them is there."""
+    if contrast.held is None:
+        return groups, np.ones(len(groups))
+    held, units = contrast.held[0], np.array([group.stop - group.start for group in groups])
+    return [slice(*ends) for ends in pairwise(np.cumsum([0, *held]))], held / units.clip(1)
+
+
 def common_test(contrast: Contrast, groups: list[slice]) -> float:
     """The test of the standardised columns' sum."""
-    weights = np.sqrt(contrast.precisions)
+    weights, (groups, held) = np.sqrt(contrast.precisions), _held(contrast, groups)
     influence = (weights.astype(contrast.influence.dtype) @ contrast.influence).astype(float)
     variances = np.array([influence[group] @ influence[group] for group in groups])
     judged = np.maximum((contrast.sizes > 0).sum(axis=0), 1)
-    sizes, df = contrast.sizes.sum(axis=0) / judged, contrast.df.sum(axis=0) / judged
+    sizes, df = contrast.sizes.sum(axis=0) / judged, held * contrast.df.sum(axis=0) / judged
     if_independent = weights**2 @ contrast.variances
     largest_inflation = (_discount(df) * variances / (if_independent + ROUNDING)).max()
     variances = np.maximum(variances, if_independent * largest_inflation)
@@ -115,9 +125,10 @@ def dense_test(
 
     # Scaled so that tr V = 1.
     scales = np.sqrt(coefficients / expected).astype(contrast.influence.dtype)
+    groups, held = _held(contrast, groups)
     units = [group.stop - group.start for group in groups]
     influence, df = contrast.influence * np.repeat(scales, units, axis=1), contrast.df.max(axis=0)
-    tr_v2, tr_v3 = _relatedness(influence, groups, df, signs)
+    tr_v2, tr_v3 = _relatedness(influence, groups, held * df, signs)
     tr_v2 = max(tr_v2, 1 / d)  # no d columns are less related than independent ones
     tr_v3 = max(tr_v3, tr_v2**2)  # by the Cauchy–Schwarz inequality
     h = max(tr_v2**3 / tr_v3**2, 1)

@@ -6,7 +6,7 @@
 __all__ = ['FEWEST_ROWS', 'kish_scaled', 'weighted_mean', 'WeightedSample']
 
 # %% ../../nbs/effects/weighted.ipynb #19048fbc
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from copy import copy
 from dataclasses import replace
 from functools import cached_property
@@ -16,9 +16,10 @@ from typing import Any
 import numpy as np
 from scipy.special import gammaln, logsumexp
 
+from ..core._chunks import column_chunks, each
 from ..core._tables import Bools, Floats, Ints
 from ..design._designs import Design, numbered
-from ..design._model import TINY, Fit, GroupFit, LinearModel, batches, on_grid, totals_by
+from ..design._model import TINY, Fit, GroupFit, LinearModel, batches, on_grid
 from ._contrasts import Contrast
 
 # %% ../../nbs/effects/weighted.ipynb #4736e22a
@@ -54,6 +55,10 @@ def _exposures(log_propensities: Floats) -> Floats:
 _FEWEST_DF = 0.1  # with less, the fit has used the group up
 _NEVER = 1e-9  # stands for a chance of 0
 _MOST_WORTH = 1e6  # rows; a small-sample correction of 1 in so many is none
+_ALONE = 0.75  # of its stratum's weight: between the 1 of a single row and the ½ of a pair
+_MOST_INFLUENCE = 2**22  # values of one contrast, or 16 MB
+# Units; the traces that are estimated from them then err by a few per cent at most.
+_FEWEST_HELD, _FEWEST_HELD_EACH = 1024, 64
 _KEPT_FITS = 4  # scale and the shapes each ask for the same fits several times
 
 
@@ -65,9 +70,7 @@ def _without_rounding(terms: Floats) -> Floats:
 
 def weighted_mean(values: Floats, weights: Floats | Bools) -> Floats:
     """The weighted mean of each row, as a column."""
-    return (values * weights).sum(axis=1, keepdims=True) / (
-        weights.sum(axis=1, keepdims=True) + TINY
-    )
+    return (np.einsum("ij,ij->i", values, weights) / (weights.sum(axis=1) + TINY))[:, None]
 
 
 class WeightedSample:
@@ -77,12 +80,13 @@ class WeightedSample:
         codes, rows = design.by_row(design.labels).astype(np.intp), np.flatnonzero(~design.fixed())
         sets = _sets_of_groups(design, codes)
         keys = codes * (sets.max() + 1) + sets
-        self.rows = rows = rows[np.argsort(keys[rows], kind="stable")]
+        within = design.row_units[rows] if design.clustered else rows  # a unit's rows lie together
+        self.rows = rows = rows[np.lexsort((within, keys[rows]))]
         self.k, self.codes, self.linked = design.counts.shape[1], codes[rows], design.linked_groups
 
         self._units = numbered(design.row_units[rows]) if design.clustered else None
         first = slice(None) if self._units is None else np.unique(self._units, return_index=True)[1]
-        self._unit_codes = self.codes[first]
+        self._firsts, self._unit_codes = first, self.codes[first]
         self.unit_groups = _runs(self._unit_codes, self.k)
         self.unit_sizes = np.bincount(self._unit_codes, minlength=self.k)
 
@@ -183,9 +187,9 @@ class WeightedSample:
         other.weights = other.weights * self.by_row(scales)
         return other
 
-    def _used(self, seen: Bools) -> Floats:
+    def _used(self, seen: Bools) -> Any:
         """How much each of d × n values counts in a regression, beside its overlap weight."""
-        return seen * (1.0 if self._reweighting is None else self._reweighting)
+        return seen if self._reweighting is None else seen * self._reweighting
 
     def row_weights(self, seen: Bools) -> Floats:
         """The whole weight of each of d × n values, which is 0 if it is not `seen`."""
@@ -237,8 +241,8 @@ class WeightedSample:
         if self._units is None:
             of_mean = self.sums(errors, errors, self.weights)
         else:
-            of_unit = (self._unit_totals @ (errors * self.weights).T).T[:, self._units]
-            m = np.array([len(np.unique(self._units[cell])) for cell in self.cells])
+            of_unit = self._by_unit_row(self._unit_totals(errors * self.weights))
+            m = np.array([self._units[c.stop - 1] - self._units[c.start] + 1 for c in self.cells])
             of_mean = self.sums(errors, of_unit) * m / np.maximum(m - 1, 1)
         of_row = counts * self.sums(centred, centred)  # both are times the squared count
         # The 1 allows for a variance that is taken about the cell's own mean.
@@ -247,14 +251,21 @@ class WeightedSample:
     # Step 2: units
 
     @cached_property
-    def _unit_totals(self) -> Any:
-        assert self._units is not None
-        return totals_by(self._units)
+    def _unit_lengths(self) -> Ints:
+        return np.diff(self._firsts, append=len(self.rows))  # type: ignore[arg-type]
 
-    def _unit_means(self, values: Floats) -> Floats:
+    def _unit_totals(self, values: Floats) -> Floats:
+        """From … × n to … × units."""
         if self._units is None:
             return values
-        return (self._unit_totals @ values.T).T / np.bincount(self._units)
+        return np.add.reduceat(values, self._firsts, axis=-1, dtype=float)  # type: ignore[arg-type]
+
+    def _unit_means(self, values: Floats) -> Floats:
+        return values if self._units is None else self._unit_totals(values) / self._unit_lengths
+
+    def _by_unit_row(self, values: Floats) -> Floats:
+        """Repeat each unit's value for each of its rows."""
+        return np.repeat(values, self._unit_lengths, axis=-1)
 
     def clumping(self, values: Floats) -> Floats:
         """How many rows move as one, in each of d × n columns: from 1 to about a unit's rows.
@@ -266,7 +277,7 @@ class WeightedSample:
             return np.ones(len(values))
         centred = np.nan_to_num(values - weighted_mean(np.nan_to_num(values), ~np.isnan(values)))
         centred /= np.abs(centred).max(axis=1, keepdims=True) + TINY  # so that any can be squared
-        of_units = ((self._unit_totals @ centred.T) ** 2).sum(axis=0)
+        of_units = (self._unit_totals(centred) ** 2).sum(axis=1)
         return (of_units / ((centred**2).sum(axis=1) + TINY)).clip(1)
 
     # Step 3: the regression
@@ -274,95 +285,141 @@ class WeightedSample:
     def _fit(self, used: Floats, of_rows: bool) -> GroupFit:
         """The fit to the rows or the units, of which b × n shares are used. The latest are kept."""
         of_units = not of_rows or self._units is None  # without clusters they are the same
-        if (key := (of_units, used.tobytes())) not in self._kept_fits:
+        key = of_units, b"" if (used == 1).all() and len(used) == 1 else used.tobytes()
+        if (fit := self._kept_fits.get(key)) is None:
             weights = np.ones(used.shape[1]) if self._overlap is None else self._overlap
             model, codes = self._row_model, self.codes
             if of_units:
                 model, codes = self._unit_model, self._unit_codes
-                if self._units is not None and self._overlap is not None:
-                    weights = self._unit_totals @ weights
+                weights = weights if self._overlap is None else self._unit_totals(weights)
             assert model is not None
-            if len(self._kept_fits) >= _KEPT_FITS:
-                del self._kept_fits[next(iter(self._kept_fits))]
-            self._kept_fits[key] = GroupFit(model, used * weights, codes, self.k)
-        return self._kept_fits[key]
+            fit = GroupFit(model, used * weights, codes, self.k)
+            # A new dictionary, since other threads may be reading this one.
+            self._kept_fits = dict([*self._kept_fits.items(), (key, fit)][-_KEPT_FITS:])
+        return fit
 
-    def _fits(self, used: Floats, of_rows: bool = False) -> Iterator[tuple[Ints, GroupFit]]:
+    def _fits(self, used: Any, of_rows: bool = False) -> Iterator[tuple[Ints | slice, GroupFit]]:
         """Columns and their fit. Those that are like the most complete column share one."""
+        if (used == used[0]).all():
+            if used[0].any():
+                yield slice(None), self._fit(used[:1], of_rows)
+            return
         usual, some = used[used.sum(axis=1).argmax()], used.any(axis=1)
         alike = (used == usual).all(axis=1)
-        if some.any():
-            yield np.flatnonzero(alike), self._fit(usual[None], of_rows)
+        yield np.flatnonzero(alike), self._fit(usual[None], of_rows)
         rest = np.flatnonzero(some & ~alike)
         for batch in batches(len(rest), self._unit_model, used.shape[1], self.k):
             yield rest[batch], self._fit(used[rest[batch]], of_rows)
 
-    def _regressed(self, values: Floats, used: Bools) -> Contrast:
+    def _regressed(self, values: Floats, used: Bools, brief: bool = False) -> Contrast:
         """The adjusted means of d × n pseudo-values, from the rows that are `used`.
 
         The units' means are regressed on groups, strata and terms. A group's mean is its effect
         plus the weighted mean of what the effects leave. Unit i has the influence aᵢ eᵢ, where a is
         its coefficient in its group's effect and e its residual, scaled as in HC2.
         """
-        counted, values = self._used(used), np.where(used, values, 0)
-        shares = self._unit_means(counted)
-        of_units = self._unit_means(values * counted) / (shares + TINY)  # d × units
-        means, sizes, df, pooled = np.zeros((4, len(values), self.k))
-        influence, unexplained = np.zeros((2, *of_units.shape))
+        counted, values = self._used(used), values if used.all() else np.where(used, values, 0)
+        shares, of_units = self._unit_means(counted), values  # d × units
+        if self._units is not None:
+            of_units = self._unit_means(values if counted is used else values * counted)
+            of_units /= shares + TINY
+        means, sizes, df, pooled, effects = np.zeros((5, len(values), self.k))
+        influence, residuals = np.zeros((2, *of_units.shape))
         for columns, fit in self._fits(shares):
             own, judged, weights = of_units[columns], fit.df > _FEWEST_DF, fit.weights[:, 0]
-            effects, residuals = fit.effects(own), fit.residuals(own)
-            of_group, errors = effects[:, self._unit_codes], residuals * fit.unbiasing
-            means[columns] = judged * (effects + weighted_mean(own - of_group, weights))
-            influence[columns] = judged[:, self._unit_codes] * errors * fit.coefficients
+            effects[columns], residuals[columns] = fit.effects(own), fit.residuals(own)
+            of_groups = np.column_stack([weights[:, g].sum(axis=1) for g in self.unit_groups])
+            left = weighted_mean(own, weights) - weighted_mean(effects[columns], of_groups)
+            means[columns] = judged * (effects[columns] + left)
             sizes[columns], df[columns] = judged * fit.sizes, judged * fit.df
+            errors = residuals[columns] * fit.unbiasing
+            influence[columns] = errors * (self._by_group_unit(judged) * fit.coefficients)
             present = weights > 0  # the shared variance: each group's mean of all squared errors
-            pooled[columns] = (
-                (present * errors**2) @ self._exposures / (present @ self._exposures + TINY)
-            )
-            unexplained[columns] = residuals + of_group
-        # For `row_variance`: each row less its strata's and terms' effects.
-        used = counted > 0
-        if self._units is not None:
-            unexplained = values + (unexplained - of_units)[:, self._units]
-        row_variance = weighted_mean((unexplained - weighted_mean(unexplained, used)) ** 2, used)[
-            :, 0
-        ]
-        contrast = self._contrast(means, influence, sizes, df)
-        return replace(contrast, pooled=pooled, row_variance=row_variance)
+            errors *= errors * present
+            pooled[columns] = errors @ self._exposures / (present @ self._exposures + TINY)
+        contrast = replace(self._contrast(means, influence, sizes, df, brief), pooled=pooled)
+        if brief:
+            return contrast
 
-    def _contrast(self, means: Floats, influence: Floats, sizes: Floats, df: Floats) -> Contrast:
+        # For `row_variance`: each row less its strata's and terms' effects.
+        unexplained, used = residuals + self._by_group_unit(effects), counted > 0
+        if self._units is not None:
+            unexplained = values + self._by_unit_row(unexplained - of_units)
+        unexplained -= weighted_mean(unexplained, used)
+        return replace(contrast, row_variance=weighted_mean(unexplained**2, used)[:, 0])
+
+    def _by_group_unit(self, values: Any) -> Any:
+        """Repeat each group's value for each of its units."""
+        return np.repeat(values, self.unit_sizes, axis=-1)
+
+    def _contrast(
+        self, means: Floats, influence: Floats, sizes: Floats, df: Floats, brief: bool
+    ) -> Contrast:
         squares = [
             np.einsum("ij,ij->i", influence[:, g], influence[:, g]) for g in self.unit_groups
         ]
-        return Contrast(means, np.stack(squares, axis=1), sizes, df, influence.astype(np.float32))
+        kept = (influence[:, :0] if brief else influence).astype(np.float32)
+        return Contrast(means, np.stack(squares, axis=1), sizes, df, kept)
+
+    def thinned(self, contrast: Contrast, d: int) -> Contrast:
+        """The contrast of some of d columns, with the influence of as many units as can be kept.
+
+        They are evenly spaced in each group, and scaled up to stand for the rest.
+        """
+        most = max(_MOST_INFLUENCE // (d * self.k), _FEWEST_HELD // self.k, _FEWEST_HELD_EACH)
+        if self.unit_sizes.max() <= most:
+            return contrast
+        held = np.minimum(self.unit_sizes, most)
+        units = [
+            group.start + np.arange(count) * (group.stop - group.start) // max(count, 1)
+            for group, count in zip(self.unit_groups, held, strict=True)
+        ]
+        scales = np.repeat(np.sqrt(self.unit_sizes / held.clip(1), dtype=np.float32), held)
+        influence = contrast.influence[:, np.concatenate(units)] * scales
+        return replace(contrast, influence=influence, held=np.tile(held, (len(influence), 1)))
 
     def contrast(
-        self, estimates: Floats, influence: Floats, counts: Floats, seen: Bools | None = None
+        self,
+        estimates: Floats,
+        influence: Floats,
+        counts: Floats,
+        seen: Bools | None = None,
+        brief: bool = False,
     ) -> Contrast:
         """From each cell's estimates and counts, d × c, and each row's influence value, d × n.
 
         A cell that cannot be judged has the count 0. A value that is not `seen` has influence 0.
+        A `brief` contrast lacks what only sums over columns need.
         """
         judged = counts > 1
         estimates, counts = np.where(judged, estimates, 0), judged * counts
         if self.plain:  # the regression, in closed form
             scales = judged / np.sqrt(np.maximum(counts * (counts - 1), 1))
             return self._contrast(
-                estimates, influence * self.by_row(scales), counts, counts - judged
+                estimates, influence * self.by_row(scales), counts, counts - judged, brief
             )
         used = self.by_row(judged) if seen is None else self.by_row(judged) & seen
-        return self._regressed(self.by_row(estimates) + influence, used)
+        return self._regressed(self.by_row(estimates) + influence, used, brief)
 
-    def of_values(self, values: Floats) -> Contrast:
+    def of_values(self, values: Floats, brief: bool = False) -> Contrast:
         """The contrast of the means of d × n values, which may be NaN."""
         seen = ~np.isnan(values)
         counts = self.equal.sums(seen)
         if not self.plain:
-            return self._regressed(values, seen & self.equal.by_row(counts > 1))
+            return self._regressed(values, seen & self.equal.by_row(counts > 1), brief)
         values = np.where(seen, values, 0)
         means = self.sums(values) / np.maximum(counts, 1)
-        return self.contrast(means, (values - self.by_row(means)) * seen, counts)
+        return self.contrast(means, (values - self.by_row(means)) * seen, counts, brief=brief)
+
+    def of_table(self, X: Floats, columns: Ints, form: Callable[[Floats], Floats]) -> Contrast:
+        """The same for a `form` of some columns of an n × d table, a few of them at a time."""
+
+        def of_chunk(part: slice) -> Contrast:
+            values = form(self.columns(X[:, columns[part]]))
+            return self.thinned(self.of_values(values), len(columns))
+
+        parts = column_chunks((len(X), len(columns)))
+        return Contrast.joined(list(each(of_chunk, parts, "means")))
 
     def partialled(self, values: Floats, seen: Bools) -> Floats:
         """The weighted residuals of d × n values, scaled so that their products are unbiased."""
@@ -381,8 +438,8 @@ class WeightedSample:
             return columns
         seen, aligned = ~np.isnan(columns), np.full(columns.shape, np.nan)
         values = np.where(seen, columns - np.fmin.reduce(columns, axis=1)[:, None], 0)
-        for chosen, fit in self._fits(seen * 1.0, of_rows=True):
+        for chosen, fit in self._fits(seen, of_rows=True):
             left = fit.effects(values[chosen])[:, self.codes] + fit.residuals(values[chosen])
-            accompanied = fit.in_stratum(1.0 * (fit.weights > 0))[:, 0] > 1
+            accompanied = fit.shares[:, 0] < _ALONE
             aligned[chosen] = np.where(seen[chosen] & accompanied, left, np.nan)
         return on_grid(aligned, values.max(axis=1, keepdims=True))

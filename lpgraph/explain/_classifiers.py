@@ -13,6 +13,7 @@ from itertools import combinations
 import numpy as np
 
 from ..core._axes import Axes
+from ..core._chunks import each
 from ..core._distances import rough_squared_distances
 from ..core._ranks import Sorted
 from ..core._tables import Bools, Floats, Ints
@@ -104,11 +105,12 @@ class _Family:
         self.centres = np.where(
             totals > 0, sums / (totals + TINY), weights @ values / weights.sum()
         )
-        self.values = values - self.centres[rows.sets]
-        folds = [rows.folds == fold for fold in range(FOLDS)]
+        folds = [np.flatnonzero(rows.folds == fold) for fold in range(FOLDS)]
+        self.values = [values[own] - self.centres[rows.sets[own]] for own in folds]
+        both = list(zip(folds, self.values, strict=True))
         self.sizes = np.array([rows.members[own].sum(axis=0) for own in folds])
-        self.sums = np.array([rows.members[own].T @ self.values[own] for own in folds])
-        scaled = (self.values[own] * np.sqrt(weights[own, None]) for own in folds if ridge)
+        self.sums = np.array([rows.members[own].T @ part for own, part in both])
+        scaled = (part * np.sqrt(weights[own, None]) for own, part in both if ridge)
         self.products = np.array([part.T @ part for part in scaled])
 
     def rules(self, training: list[int]) -> Iterator[Floats]:
@@ -134,30 +136,32 @@ class CrossFit:
     """For each fold, the rule that did best in a cross-validation among the other folds."""
 
     def __init__(self, points: Floats, rows: Labelled) -> None:
-        families = [_Family(terms, points, rows, ridge=True) for terms in _maps(points)]
+        kinds: list[tuple[Map, bool]] = [(terms, True) for terms in _maps(points)]
         # A normal score's square has the variance 2.
-        own_squares = _Family(
-            lambda z: np.hstack([z, z * z / np.sqrt(2)]), points, rows, ridge=False
-        )
-        families.append(own_squares)
+        kinds.append((lambda z: np.hstack([z, z * z / np.sqrt(2)]), False))
+        families = list(each(lambda kind: _Family(kind[0], points, rows, kind[1]), kinds, "AUC"))
 
         def candidates(*left_out: int) -> list[tuple[_Family, Floats]]:
             training = [fold for fold in range(FOLDS) if fold not in left_out]
             return [(family, rule) for family in families for rule in family.rules(training)]
 
-        merits: list[list[Floats]] = [[] for _ in range(FOLDS)]
-        for pair in combinations(range(FOLDS), 2):
-            scores = [family.values @ rule for family, rule in candidates(*pair)]
+        def merits_of(pair: tuple[int, int]) -> Floats:
+            """For each fold of the pair, each rule's mean AUC on the other: folds × rules."""
+            rules = candidates(*pair)
+            found = np.zeros((FOLDS, len(rules)))
             for outer, inner in (pair, pair[::-1]):
-                own = rows.folds == inner
-                aucs = fold_aucs(np.stack([s[own] for s in scores], axis=1), rows.take(own))
-                merits[outer].append(np.nan_to_num(aucs, nan=0.5).mean(axis=1))
+                scores = np.stack([family.values[inner] @ rule for family, rule in rules], axis=1)
+                aucs = fold_aucs(scores, rows.take(rows.folds == inner))
+                found[outer] = np.nan_to_num(aucs, nan=0.5).mean(axis=1)
+            return found
+
+        merits = np.sum([merits_of(pair) for pair in combinations(range(FOLDS), 2)], axis=0)
         self.chosen = []
         for fold in range(FOLDS):
-            family, rule = candidates(fold)[np.sum(merits[fold], axis=0).argmax()]
+            family, rule = candidates(fold)[merits[fold].argmax()]
             # One unit and one origin, so that scores from different folds can be read together.
-            fitted = family.values @ rule
-            held_out = fitted[rows.folds == fold] if (rows.folds == fold).sum() > 1 else fitted
+            own = family.values[fold]
+            held_out = (own if len(own) > 1 else np.vstack(family.values)) @ rule
             unit = held_out.std() + _ROUNDING
             self.chosen.append((family.terms, family.centres, rule / unit))
 

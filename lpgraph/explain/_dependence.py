@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from ..core._axes import Axes
+from ..core._chunks import column_chunks, each
 from ..core._options import Stream, stream
 from ..core._tables import Bools, Floats, Ints
 from ..design._model import TINY
@@ -91,8 +92,9 @@ class OwnRanks:
             ranks = _partial_ranks(study, ranks, found.seen, counts)
             squares = study.sums(ranks, ranks)
             skewness = np.maximum(skewness, _skewness(study, ranks, squares, counts))
-        self.columns = kept = np.flatnonzero((study.by_group(usable) > 0).sum(axis=1) > 1)
-        self.origin = origin[kept]
+        kept = np.flatnonzero((study.by_group(usable) > 0).sum(axis=1) > 1)
+        self.columns = np.flatnonzero(found.ranked)[kept]
+        self.origin = origin[self.columns]
         self.counts, self.skewness = (usable * counts)[kept], (usable * skewness)[kept]  # d × c
         self.scores = ranks[kept]  # d × n
         self.scores *= study.by_row(_unit_variance(squares[kept], self.counts).astype(np.float32))
@@ -137,7 +139,9 @@ class _Pairs:
         slopes = _small_sample(self.counts)
         if fisher:
             r, slopes = np.arctanh(SHRINK * r), slopes * SHRINK / (1 - (SHRINK * r) ** 2)
-        return study.contrast(r, influence * study.by_row(slopes), self.counts, self.seen).brief()
+        return study.contrast(
+            r, influence * study.by_row(slopes), self.counts, self.seen, brief=True
+        )
 
 # %% ../../nbs/explain/dependence.ipynb #9e29c4f8
 def _guarded(pairs: _Pairs, gammas: Floats, fisher: bool) -> Contrast:
@@ -166,13 +170,15 @@ def _guarded(pairs: _Pairs, gammas: Floats, fisher: bool) -> Contrast:
 
 def link_contrast(ranks: OwnRanks, pairs: Ints, fisher: bool = True) -> Contrast:
     """Each of m × 2 pairs' rank correlation in each group, as Fisher's z or as it is."""
-    step = max(1, 2**16 // ranks.scores.shape[1])
-    pieces = (pairs[start : start + step] for start in range(0, len(pairs), step))
-    return Contrast.joined(
-        [_guarded(_Pairs(ranks, own), ranks.skewness[own].prod(axis=1), fisher) for own in pieces]
-    )
 
-# %% ../../nbs/explain/dependence.ipynb #5bb1aca1
+    def of_chunk(part: slice) -> Contrast:
+        own = pairs[part]
+        return _guarded(_Pairs(ranks, own), ranks.skewness[own].prod(axis=1), fisher)
+
+    parts = column_chunks((ranks.scores.shape[1], len(pairs)))
+    return Contrast.joined(list(each(of_chunk, parts, "links")))
+
+
 def correlations(ranks: OwnRanks, found: Margins, origin: Ints, pairs: Ints) -> Contrast:
     """The plain weighted rank correlations of m × 2 `pairs` of the columns in `ranks`."""
     plain = (
@@ -304,11 +310,13 @@ def _components_test(ranks: OwnRanks, columns: Ints) -> float | None:
             _restandardised(study, scores, rows[None] if seen is None else seen & rows)
             for rows in samples
         ]
-    found = []
-    for rows, testing, choosing in zip(samples, own, own[::-1], strict=True):
-        directions = _directions(_root_weighted(study, choosing))
-        if result := finding(study, _along_directions(study, directions, testing, seen, rows)):
-            found.append(result.neg_log_p)
+
+    def of_sample(place: int) -> float | None:
+        directions = _directions(_root_weighted(study, own[-1 - place]))  # from the other half
+        contrast = _along_directions(study, directions, own[place], seen, samples[place])
+        return result.neg_log_p if (result := finding(study, contrast)) else None
+
+    found = [one for one in each(of_sample, range(len(samples)), "links") if one is not None]
     return simes(np.array(found)) if found else None
 
 # %% ../../nbs/explain/dependence.ipynb #46afd4e2

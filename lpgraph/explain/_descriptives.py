@@ -9,18 +9,22 @@ __all__ = ['quantiles', 'no_descriptives', 'descriptive_table']
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import chain, pairwise
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ..core._chunks import column_chunks, each
 from ..core._ranks import Sorted
+from ..core._sparse import has_missing
 from ..core._tables import Floats, Ints
 from ..design._model import TINY
 from ..effects._locations import mostly_zero
 from ._sizes import Sizes
 from ._wording import MOST_ZEROS, percent
 from ..samples._results import with_notes
+from ..samples._samples import Sample
 
 # %% ../../nbs/explain/descriptives.ipynb #3af28739
 def quantiles(values: Floats, weights: Floats, shares: Sequence[float]) -> Floats:
@@ -107,9 +111,9 @@ class _Cells:
         return np.array([quantiles(*part, [0.5, 0.25, 0.75]) for part in parts]).transpose(2, 0, 1)
 
 # %% ../../nbs/explain/descriptives.ipynb #05ea1306
-def _described(sizes: Sizes, cells: _Cells) -> list[tuple[str, list[str]]]:
-    """For each of the user's columns: what describes it, and a cell for each group."""
-    sample, found = sizes.sample, []
+def _described(sizes: Sizes, sample: Sample, cells: _Cells) -> list[tuple[str, list[str]]]:
+    """For each of the user's columns in `sample`: what describes it, and a cell for each group."""
+    found = []
     X, share = sample.X + sample.offset, "%" if cells.weighted else "n (%)"
     distinct, highest = Sorted(X.T).distinct(), np.fmax.reduce(X, axis=0)
     sparse, quartiles = mostly_zero(sizes.study, sizes.study.columns(X)), cells.quartiles()
@@ -163,21 +167,35 @@ def no_descriptives() -> pd.DataFrame:
     return pd.DataFrame(columns=columns, index=pd.Index([], name="column"))
 
 
+def _whole_columns(sample: Sample) -> list[slice]:
+    """Chunks of the features, which never split a category."""
+    starts = np.flatnonzero(np.diff(sample.origin, prepend=-1))
+    parts = column_chunks((sample.n, len(starts)))
+    return [slice(*ends) for ends in pairwise([*(starts[part.start] for part in parts), None])]
+
+
 def descriptive_table(sizes: Sizes, features: pd.DataFrame, origins: Ints) -> pd.DataFrame:
     """A row for each of the user's columns, which the sample must have in their given order.
 
     `origins` is the user's column for each row of `features`.
     """
     sample = sizes.sample
-    groups = list(sizes.weighted(sample.X + sample.offset))
-    cells = _Cells(groups, sizes.uneven or not (sample.design.free or np.isfinite(sample.X).all()))
-    statistics, texts = zip(*_described(sizes, cells), strict=True)
+    weighted = sizes.uneven or (not sample.design.free and has_missing(sample.X))
+
+    def of_chunk(columns: slice) -> tuple[list[tuple[str, list[str]]], Ints]:
+        part = sample.columns(columns)
+        groups = list(sizes.weighted(part.X + part.offset))
+        counts = np.array([(~np.isnan(values)).sum(axis=1) for values, _ in groups])
+        return _described(sizes, part, _Cells(groups, weighted)), counts
+
+    described, counted = zip(*each(of_chunk, _whole_columns(sample), "describing"), strict=True)
+    statistics, texts = zip(*chain.from_iterable(described), strict=True)
     own, firsts = np.unique(sample.origin, return_index=True)
-    start = "weighted " if cells.weighted else ""
+    start = "weighted " if weighted else ""
     end = f", of {sample.measured_as}" if sample.measured_as else ""
     columns: list[tuple[str, Any]] = [("statistic", [start + name + end for name in statistics])]
-    for place, (group, (values, _)) in enumerate(zip(sizes.levels, cells.groups, strict=True)):
-        counts = (~np.isnan(values[firsts])).sum(axis=1)
+    for place, counts in enumerate(np.hstack(counted)[:, firsts]):
+        group = sizes.levels[place]
         shown = [row[place] if n else "" for row, n in zip(texts, counts, strict=True)]
         columns += [
             (f"n ({group})", counts),

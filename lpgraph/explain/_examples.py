@@ -7,15 +7,18 @@ __all__ = ['Example', 'choose', 'clause', 'sentence', 'disagreeing', 'labelled']
 
 # %% ../../nbs/explain/examples.ipynb #da7cbcc9
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ..core._chunks import by_columns
 from ..core._multiplicity import ALPHA
+from ..core._sparse import subset
 from ..core._tables import Bools, Floats, Ints
 from ..effects._locations import Locations, mostly_zero
+from ..effects._weighted import WeightedSample
 from ._features import ORDERS
 from ._sizes import Sizes
 from ._wording import feature_name, percent, rounded, rounded_ratio, series
@@ -52,7 +55,7 @@ class Example:
         values, study = self.values, self.sizes.study
         if self.kind == "missingness" or len(np.unique(values[~np.isnan(values)])) == 2:
             return "share"
-        sparse = not self.levels and mostly_zero(study, study.columns(values[:, None]))[0]
+        sparse = not self.levels and _mostly_zero(study, values[:, None])[0]
         return "zeros" if sparse else "values"
 
     @property
@@ -103,6 +106,10 @@ class Example:
         return self.sizes.between(found, *(ends or self.ends))[:, 0]
 
 # %% ../../nbs/explain/examples.ipynb #ad5fa757
+def _mostly_zero(study: WeightedSample, X: Floats) -> Bools:
+    return mostly_zero(study, study.columns(X))
+
+
 def choose(
     sizes: Sizes, features: pd.DataFrame, columns: Ints, shown: Bools, leading: str | None
 ) -> list[Example]:
@@ -115,8 +122,8 @@ def choose(
         places = places[~pd.Index(origins[places]).duplicated()]
         follows = np.isin(origins[places], moved) & (kind in ("scale", "skewness", "tails"))
         if kind == "scale":
-            values = sizes.study.columns(sizes.sample.X[:, columns[places[follows]]])
-            follows[follows] = mostly_zero(sizes.study, values)
+            study, X = sizes.study, subset(sizes.sample.X, columns=columns[places[follows]])
+            follows[follows] = by_columns(partial(_mostly_zero, study), X)
         for place in places[~follows][: 1 if chosen else 2]:
             chosen.append(Example(sizes, features.iloc[place], int(columns[place])))
     return chosen
@@ -243,7 +250,7 @@ def disagreeing(sizes: Sizes, features: pd.DataFrame, columns: Ints) -> Bools:
     if not len(features):
         return np.zeros(0, dtype=bool)
     ends: Any = [np.array(sizes.codes)[features[end].cat.codes] for end in ("lowest", "highest")]
-    found = sizes.locations.take(columns), sizes.means(sizes.sample.X[:, columns])
+    found = sizes.locations.take(columns), sizes.means(subset(sizes.sample.X, columns=columns))
     return np.asarray(_against_ranks(*(own.between(*ends) for own in found)))
 
 # %% ../../nbs/explain/examples.ipynb #9aae3931
@@ -260,7 +267,7 @@ def labelled(sizes: Sizes, features: pd.DataFrame, columns: Ints) -> pd.DataFram
     kinds, sample = features["kind"].to_numpy(), sizes.sample
     measures = np.array([_MEASURES.get(kind) for kind in kinds], dtype=object)
     located = kinds == "location"
-    measures[located] = np.array(sizes.measures(), dtype=object)[columns[located]]
+    measures[located] = sizes.measures(columns[located])
     # Every estimate is of `highest` against `lowest`, or of the second group against the first.
     signs = np.where((sample.k == 2) & (features["highest"] == sizes.levels[0]), -1, 1)
     clear = (features["adjusted_pvalue"] <= ALPHA) | (features["low"] * features["high"] > 0)

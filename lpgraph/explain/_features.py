@@ -16,9 +16,10 @@ import pandas as pd
 
 from ..core._distances import Distances
 from ..core._multiplicity import ALPHA, benjamini_hochberg, holm
+from ..core._sparse import has_missing, subset
 from ..core._tables import Bools, Floats, Ints
 from ..effects._contrasts import ROUNDING, Contrast, as_pvalues, extremes, interval
-from ..effects._locations import Locations, plain_means
+from ..effects._locations import Locations, table_means
 from ..effects._margins import MARGINAL, Finding, Margins, margins
 from ..effects._weighted import WeightedSample
 from ._dependence import OwnRanks, correlations, tested_links
@@ -56,9 +57,8 @@ def _estimates(
     if kind == "location":
         return found.locations.take(tested.columns).between(first, second)
     if kind == "missingness":
-        study = WeightedSample(sample.design).equal
-        missing = study.columns(1.0 * np.isnan(sample.X[:, tested.columns]))
-        return plain_means(study, missing).between(first, second)
+        study, X = WeightedSample(sample.design), subset(sample.X, columns=tested.columns)
+        return table_means(study, X, lambda values: 1.0 * np.isnan(values)).between(first, second)
     contrast = found.estimates[kind].take(tested.columns)
     if kind == "scale":
         return _ratios(contrast, tested.contrast, first, second)
@@ -219,7 +219,7 @@ def explain(
     """Explain a sample, given its overall `pvalue`. `levels` is the order of the groups."""
 
     def tables(found: Account) -> Explanation:
-        table = kind_table(found, pvalue, bool(np.isnan(sample.X).any()))
+        table = kind_table(found, pvalue, has_missing(sample.X))
         floors = table["adjusted_pvalue"] if distances is None else pd.Series(pvalue, table.index)
         features, columns = feature_table(sample, found, floors, levels)
         leading = found.leading if pvalue <= ALPHA else None

@@ -13,8 +13,10 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from ..core._chunks import by_columns
 from ..core._distances import Distances
 from ..core._multiplicity import ALPHA, holm
+from ..core._sparse import has_missing, subset
 from ..core._tables import Floats, listing
 from ..design._model import TINY
 from ..effects._contrasts import Contrast, as_pvalues
@@ -61,16 +63,19 @@ def _size(contrast: Contrast) -> float:
     return float(np.sqrt(max(squares.sum(), 0)))
 
 
+def _from_0_to_1(values: Floats) -> Floats:
+    """d × n values on a scale on which any can be squared."""
+    values = values - np.fmin.reduce(values, axis=1)[:, None]
+    return values / (np.fmax.reduce(values, axis=1)[:, None] + TINY)
+
+
 def _values_are_higher(study: WeightedSample, X: Floats, ranks: Finding) -> bool:
     """Whether a difference in the ranks is one in the values as well."""
-    values = study.columns(X[:, ranks.columns])
     needed = np.log(sum(SHARES.values()) / SHARES["location"] / ALPHA)
-    named = ranks.singly >= np.log(len(values) / ALPHA)
-    if mostly_zero(study, values[named]).any():
+    named = subset(X, columns=ranks.columns[ranks.singly >= np.log(len(ranks.columns) / ALPHA)])
+    if by_columns(lambda part: mostly_zero(study, study.columns(part)), named).any():
         return True
-    values = values - np.fmin.reduce(values, axis=1)[:, None]
-    values /= np.fmax.reduce(values, axis=1)[:, None] + TINY  # so that any can be squared
-    if (means := finding(study, study.equal.of_values(values))) is None:
+    if (means := finding(study, study.equal.of_table(X, ranks.columns, _from_0_to_1))) is None:
         return False
     of_ranks, of_means = ranks.contrast.take(means.columns), means.contrast
     products = (of_ranks.sizes * of_ranks.centred * of_means.centred).sum(axis=1)
@@ -167,10 +172,10 @@ def _add_columns(found: Account, sample: Sample, study: WeightedSample, seed: in
         for kind, contrast in found.margins.tests.items():
             own = shared if kind == "location" else None
             results[kind] = finding(study, contrast, kind, found.margins, own)
-        if (missing := np.isnan(sample.X)).any():
-            results["missingness"] = finding(
-                study, study.equal.of_values(study.columns(missing * 1.0))
-            )
+        if has_missing(sample.X):
+            every = np.arange(sample.X.shape[1])
+            missing = study.equal.of_table(sample.X, every, lambda values: 1.0 * np.isnan(values))
+            results["missingness"] = finding(study, missing)
     found.findings = {kind: result for kind, result in results.items() if result is not None}
 
 
@@ -180,6 +185,11 @@ def _add_kinds_of_columns(found: Account, sample: Sample, study: WeightedSample)
     if (columns := found.margins) is None:
         return []
     found.judge("dependence", lambda: dependence_test(OwnRanks(study, columns, sample.origin)))
+    if not columns.ranked.all():
+        found.notes.append(
+            f"Dependence and links were judged among the {columns.ranked.sum():,} columns with the "
+            "fewest zeros."
+        )
     possible = list(MARGINAL[1 : max(columns.distinct.max() - 1, 1)])
     return [*possible, "dependence"] if np.ptp(sample.origin) else possible
 
@@ -234,7 +244,7 @@ def account(
         found.notes += _too_small(sample, study, possible, list(found.neg_log_ps))
     if not sample.design.model.trivial:
         found.notes.append(WEIGHTED_NOTE + (_SETS_NOTE if study.several_sets else ""))
-    if found.margins is not None and not study.plain:
+    if found.margins is not None and not study.plain and (found.margins.distinct < 2).any():
         fixed = sample.whole_columns((found.margins.distinct < 2) & varying(sample.X))
         if len(fixed):
             names = listing(sorted(fixed, key=str))

@@ -12,6 +12,7 @@ from ..core._distances import Distances
 from ..core._multiplicity import ALPHA
 from ..core._options import Stream, stream
 from ..core._pairs import group_sizes
+from ..core._sparse import VAST_CELLS, VAST_ROWS
 from ..core._tables import Floats, Ints
 from ..design._designs import Design
 from ..design._model import LinearModel, residualised_distances
@@ -41,6 +42,8 @@ def _neighbours_pvalue(distances: Distances, design: Design, seed: int) -> float
 # %% ../../nbs/explain/local.ipynb #537092ff
 def local_test(sample: Sample, distances: Distances | None, seed: int, most: int) -> float:
     """−log p of a test on nearest neighbours, among about `most` rows."""
+    if distances is None:  # the rows become a dense table
+        most = min(most, max(VAST_CELLS // sample.X.shape[1], VAST_ROWS))
     rows = sample.design.thinned(most, stream(seed, Stream.LOCAL_ROWS))  # so ties fall at random
     design = sample.design.take(rows)
     if distances is None:

@@ -7,6 +7,7 @@ __all__ = ['points_of', 'auc_interval', 'no_separation', 'separation', 'row_tabl
 
 # %% ../../nbs/explain/separation.ipynb #0f0fe588
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from scipy.special import ndtri, softmax
 from ..core._distances import Distances, rough_squared_distances
 from ..core._options import Stream, stream
 from ..core._ranks import Sorted
+from ..core._sparse import VAST_CELLS, VAST_ROWS, extremes, has_missing, is_vast
 from ..core._tables import Floats, Ints
 from ..design._model import TINY
 from ..effects._weighted import kish_scaled
@@ -30,14 +32,23 @@ def points_of(sample: Sample, distances: Distances | None, rows: Ints) -> Floats
     if distances is not None:
         own = distances if len(rows) == sample.n else distances.subset(np.sort(rows))
         return signed_points(own)[0][np.argsort(np.argsort(rows))]
-    columns = Sorted(np.ascontiguousarray(sample.X[rows].T))
+    X = sample.X[rows]
+    columns = Sorted(np.ascontiguousarray(X.T))
     scores = ndtri(0.5 + columns.ranks() / np.maximum(columns.counts, 1)[:, None]).T
-    points = np.hstack([scores, np.isnan(sample.X[rows][:, columns.counts < len(rows)])])
+    points = np.hstack(
+        [
+            scores,
+            np.isnan(X[:, np.isnan(extremes(sample.X)[0])] if has_missing(sample.X) else X[:, :0]),
+        ]
+    )
     return (points - points.mean(axis=0)) / np.where(
         np.ptp(points, axis=0) > 0, points.std(axis=0), 1
     )
 
 # %% ../../nbs/explain/separation.ipynb #41f4e48e
+_MOST_CELLS = 2**22  # of the points; the classifiers' terms take some ten times their 32 MB
+
+
 @dataclass(frozen=True, eq=False)
 class _Training:
     """The rows that teach and judge the classifier, in random order."""
@@ -51,7 +62,7 @@ class _Training:
     @classmethod
     def of(cls, sample: Sample, seed: int) -> "_Training":
         # With 20,000 rows the interval is about ±0.01, and more would only cost time.
-        most = max(1000, min(20_000, 200_000 // sample.k, 2**24 // sample.X.shape[1]))
+        most = max(1000, min(20_000, 200_000 // sample.k, _MOST_CELLS // sample.X.shape[1]))
         design, rows = sample.design, np.flatnonzero(~sample.design.fixed())
         folds = design.folds(stream(seed, Stream.FOLDS))
         rows = rows[design.take(rows).thinned(most, stream(seed, Stream.TRAINING_ROWS))]
@@ -118,29 +129,53 @@ def _probabilities(scores: Floats, sample: Sample, training: _Training) -> Float
     return chances(slopes[np.argmax(fits)], slice(None))
 
 
-def _remoteness(points: Floats, marks: Ints) -> Floats:
-    """The distance to the tenth nearest of some landmarks, over the median of that distance."""
+def _to_tenth(points: Floats, marks: Floats) -> Floats:
+    """The distance from each point to the tenth nearest of some landmarks."""
     place = min(10, len(marks) - 1)
     parts = np.array_split(points, 1 + len(points) // 10_000)
-    squares = (rough_squared_distances(part, points[marks]) for part in parts)
+    squares = (rough_squared_distances(part, marks) for part in parts)
     nearest = np.concatenate([np.partition(part, place)[:, place] for part in squares])
-    nearest = np.sqrt(nearest.round(9))  # so that copies of a row are at 0
-    return nearest / (np.median(nearest) or nearest.mean() or 1)
+    return np.sqrt(nearest.round(9))  # so that copies of a row are at 0
+
+
+def _batches(sample: Sample, distances: Distances | None, seed: int) -> list[Ints]:
+    """All the rows or, of a vast table, random sets of them that are each scaled on their own."""
+    if distances is not None or not is_vast(sample.X.shape):
+        return [np.arange(sample.n)]
+    count = sample.n // max(VAST_CELLS // sample.X.shape[1], VAST_ROWS)
+    return np.array_split(stream(seed, Stream.TRAINING_ROWS, 1).permutation(sample.n), count)
 
 
 def row_table(
     sample: Sample, distances: Distances | None, seed: int, levels: pd.Index
 ) -> pd.DataFrame:
     """For each row, in the user's order: how typical it is of its group, and how remote."""
-    training, points = _Training.of(sample, seed), points_of(sample, distances, np.arange(sample.n))
-    scores = CrossFit(points[training.rows], training.labelled).scores(
-        points, training.folds, training.sets
-    )
+    training, batches = _Training.of(sample, seed), _batches(sample, distances, seed)
+    order = np.concatenate(batches)
+
+    @lru_cache(maxsize=1)
+    def forms(batch: int) -> tuple[Floats, Floats]:
+        """The batch's points for the classifier, and those for remoteness."""
+        points = points_of(sample, distances, batches[batch])
+        return points, _in_spreads(sample.X[batches[batch]]) if distances is None else points
+
+    # A first pass gathers the training rows, and a second scores every row.
+    taught = [
+        [form[np.isin(rows, training.rows)] for form in forms(batch)]
+        for batch, rows in enumerate(batches)
+    ]
+    places = pd.Index(order[np.isin(order, training.rows)]).get_indexer(training.rows)
+    points, marks = (np.vstack(parts)[places] for parts in zip(*taught, strict=True))
+    fit, marks = CrossFit(points, training.labelled), marks[:500]  # enough to place a row
+    scores, nearest = np.empty((sample.n, sample.k)), np.empty(sample.n)
+    for batch, rows in enumerate(batches):
+        scores[rows] = fit.scores(forms(batch)[0], training.folds[rows], training.sets[rows])
+        nearest[rows] = _to_tenth(forms(batch)[1], marks)
+
     chances = _probabilities(scores, sample, training)
     own = chances[np.arange(sample.n), sample.codes]
     likeliest = np.where(own >= chances.max(axis=1), sample.codes, chances.argmax(axis=1))
-    marks = training.rows[:500]  # enough to place a row, and quick for a million
-    remoteness = _remoteness(_in_spreads(sample.X) if distances is None else points, marks)
+    remoteness = nearest / (np.median(nearest) or nearest.mean() or 1)
     return rows_of(sample, levels, own, likeliest, remoteness)
 
 

@@ -8,18 +8,20 @@ __all__ = ['MOST_CONTRASTS', 'Sizes', 'count_contrasts', 'no_contrasts', 'contra
 # %% ../../nbs/explain/sizes.ipynb #24870c03
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import combinations
 
 import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
+from ..core._chunks import by_columns
 from ..core._multiplicity import ALPHA
+from ..core._sparse import subset
 from ..core._tables import Floats, Ints
 from ..design._model import TINY
 from ..effects._contrasts import ROUNDING
-from ..effects._locations import Locations, plain_means
+from ..effects._locations import Locations, table_means
 from ..effects._margins import margins
 from ..effects._weighted import WeightedSample, weighted_mean
 from ..samples._results import index_in_order, with_notes
@@ -50,7 +52,7 @@ class Sizes:
 
     def means(self, X: Floats) -> Locations:
         """The plain means of n × c values, adjusted as the locations are."""
-        return plain_means(self.study.equal, self.study.columns(X))
+        return table_means(self.study, X)
 
     def weighted(self, X: Floats) -> Iterator[tuple[Floats, Floats]]:
         """For each of `levels`, its c × rows values and their weights, which are 0 at a NaN."""
@@ -81,10 +83,11 @@ class Sizes:
         limits = found.between(ends[0], ends[1], tail)
         return limits * np.nan if np.ptp(self.study.linked[ends]) else limits
 
-    def measures(self) -> list[str]:
-        """What the location of each column is."""
-        X, trimmed = self.sample.X, self.locations.trimmed
-        yes_or_no = ((X == 0) | (X == 1) | np.isnan(X)).all(axis=0) & (self.sample.offset == 0)
+    def measures(self, columns: Ints) -> list[str]:
+        """What the location of each of these columns is."""
+        X, trimmed = subset(self.sample.X, columns=columns), self.locations.trimmed[columns]
+        yes_or_no = by_columns(lambda x: ((x == 0) | (x == 1) | np.isnan(x)).all(axis=0), X)
+        yes_or_no &= self.sample.offset[columns] == 0
         return np.select([yes_or_no, trimmed], ["share", "trimmed mean"], "mean").tolist()
 
 # %% ../../nbs/explain/sizes.ipynb #ce3d43f1
@@ -118,34 +121,40 @@ def contrast_table(sizes: Sizes, columns: Ints) -> pd.DataFrame:
     keys = [names, sizes.levels, sizes.levels]
     index = pd.MultiIndex(keys, places, names=["feature", "first", "second"])
     table = pd.DataFrame(limits.reshape(3, -1).T, index, ["estimate", "low", "high"])
-    table["measure"] = np.array(sizes.measures(), dtype=object)[columns].repeat(len(pairs))
+    table["measure"] = np.array(sizes.measures(columns), dtype=object).repeat(len(pairs))
     return with_notes(table, [_NO_LIMITS] if np.isnan(limits).any() else [])
 
 # %% ../../nbs/explain/sizes.ipynb #b7799aa9
-def pooled_sds(sizes: Sizes, columns: Ints | slice = slice(None)) -> tuple[Floats, Floats]:
-    """Each column's weighted standard deviation inside the groups, and its kurtosis there."""
-    values = sizes.sample.X[:, columns] - np.fmin.reduce(sizes.sample.X[:, columns], axis=0)
+def pooled_sds(sizes: Sizes, columns: Ints | slice = slice(None)) -> Floats:
+    """Each column's weighted SD inside the groups, its kurtosis there, and its count: 3 × d."""
+    return by_columns(partial(_pooled_sds, sizes), subset(sizes.sample.X, columns=columns))
+
+
+def _pooled_sds(sizes: Sizes, X: Floats) -> Floats:
+    values = X - np.fmin.reduce(X, axis=0)
     unit = np.fmax.reduce(values, axis=0, initial=0) + TINY  # so that any can be squared
     squares, fourths, rows, df = np.zeros((4, len(unit)))
     for own, weights in sizes.weighted(values / unit):
-        deviations = np.nan_to_num(own) - weighted_mean(np.nan_to_num(own), weights)
+        own = np.where(weights > 0, own, 0)
+        squared = (own - weighted_mean(own, weights)) ** 2
         n = weights.sum(axis=1) ** 2 / ((weights**2).sum(axis=1) + TINY)  # Kish's effective rows
-        squares += n * weighted_mean(deviations**2, weights)[:, 0]
-        fourths += n * weighted_mean(deviations**4, weights)[:, 0]
+        squares += n * weighted_mean(squared, weights)[:, 0]
+        fourths += n * weighted_mean(squared**2, weights)[:, 0]
         rows, df = rows + n, df + (n - 1).clip(0)
     variances = squares / df.clip(1) * (squares > ROUNDING * rows)
-    return unit * np.sqrt(variances), (rows * fourths / (squares**2 + TINY)).clip(1)
+    kurtosis = (rows * fourths / (squares**2 + TINY)).clip(1)
+    return np.array([unit * np.sqrt(variances), kurtosis, (~np.isnan(X)).sum(axis=0)])
 
 
 def shift_bound(sizes: Sizes) -> tuple[float, bool]:
     """The bound, or NaN, and whether every column could be compared in every pair of groups."""
     sample, trimmed = sizes.sample, np.flatnonzero(sizes.locations.trimmed)
-    sds, kurtosis = pooled_sds(sizes)
-    units = np.minimum((~np.isnan(sample.X)).sum(axis=0), sizes.study.unit_sizes.sum()).clip(1)
+    sds, kurtosis, counts = pooled_sds(sizes)
+    units = np.minimum(counts, sizes.study.unit_sizes.sum()).clip(1)
     sd_errors = -ndtri(ALPHA) * np.sqrt((kurtosis - 1) / (4 * units))
     estimates: list[tuple[Locations, Ints | slice]] = [(sizes.locations.cautious(), slice(None))]
     if len(trimmed):
-        estimates.append((sizes.means(sample.X[:, trimmed]).cautious(), trimmed))
+        estimates.append((sizes.means(subset(sample.X, columns=trimmed)).cautious(), trimmed))
     bound, complete = np.nan, True
     for found, own in estimates:
         for pair in combinations(range(sample.k), 2):

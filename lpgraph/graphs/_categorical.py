@@ -14,6 +14,7 @@ import pandas as pd
 from scipy import sparse, stats
 from scipy.special import chdtrc, ndtr, xlogy
 
+from ..core._chunks import tracked
 from ..core._distances import Distances
 from ..core._moments import Moments
 from ..core._options import Stream, check_choice, stream
@@ -25,7 +26,6 @@ from lpgraph.design._permutations import (
     Resampling,
     permute,
     resampling,
-    tracked,
     upper_pvalue,
 )
 from ._averages import matching_shares, tree_shares

@@ -13,8 +13,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..core._chunks import column_chunks, each
 from ..core._options import check_count
-from ..core._ranks import sorted_midranks
+from ..core._ranks import sorted_midranks, sorting_order
 from ..core._tables import Floats, Ints, check_cells
 from ..samples._samples import checked_features
 
@@ -56,27 +57,42 @@ def _untied_table(n: int, top: int) -> list[Floats]:
     return [row[0] for row in _polynomials(ranks[None, :], np.array([n]), top)]
 
 # %% ../../nbs/lp/basis.ipynb #7af6805d
+def _tied_tables(new_value: Any, top: int) -> tuple[list[Floats], Ints]:
+    """For d sorted rows: the polynomials at their u distinct values, and each value's entry."""
+    (d, n), distinct = new_value.shape, new_value.sum(axis=1)
+    u, lengths = distinct.max(), np.diff(np.flatnonzero(new_value), append=new_value.size)
+    entries, counts = np.flatnonzero(np.arange(u) < distinct[:, None]), np.zeros((d, u))
+    counts.ravel()[entries] = lengths
+    ranks, roots = counts.cumsum(axis=1) - (counts + n) / 2, np.sqrt(counts * u / n)
+    weighted = _polynomials(ranks * u / n, distinct, top, roots)
+    tables = [own / np.where(counts > 0, roots, 1) for own in weighted]
+    return tables, np.repeat(entries, lengths).reshape(d, n)
+
+
 def _tables(new_value: Any, top: int) -> tuple[list[Floats], Ints]:
-    """The shared table and those of the rows with ties, end to end, and where each row's starts."""
+    """The shared table and those of the rows with ties, end to end, and each value's entry."""
     n, tied = new_value.shape[1], ~new_value.all(axis=1)
-    tables = _untied_table(n, top)
+    if tied.all():
+        return _tied_tables(new_value, top)
+    tables, entries = _untied_table(n, top), np.broadcast_to(np.arange(n), new_value.shape)
     if tied.any():
-        own = _polynomials(sorted_midranks(new_value[tied]), new_value[tied].sum(axis=1), top)
+        (own, own_entries), entries = _tied_tables(new_value[tied], top), entries.copy()
         tables = [np.append(shared, extra) for shared, extra in zip(tables, own, strict=True)]
-    return tables, n * np.cumsum(tied) * tied
+        entries[tied] = n + own_entries
+    return tables, entries
 
 
 def _fill(columns: Floats, out: list[Floats]) -> None:
     """Write the basis of each row of `columns` into a column of each array in `out`."""
     d, n = columns.shape
-    order = np.argsort(columns, axis=1)
+    order = sorting_order(columns)
     order += n * np.arange(d)[:, None]
     ascending = columns.take(order)
     new_value = np.ones((d, n), dtype=bool)
     np.not_equal(ascending[:, 1:], ascending[:, :-1], out=new_value[:, 1:])
-    tables, start = _tables(new_value, len(out))
+    tables, entries = _tables(new_value, len(out))
     entry = np.empty((d, n), dtype=np.intp)
-    entry.ravel()[order] = np.arange(n) + start[:, None]
+    entry.ravel()[order] = entries
     by_rows = out[0].strides[0] > out[0].strides[1]  # then turn the indices once, not each order
     entry = np.ascontiguousarray(entry.T) if by_rows else entry
     for table, target in zip(tables, out, strict=True):
@@ -101,9 +117,7 @@ CACHED_CELLS = 2**15  # 256 kB of floats, which a processor's second-level cache
 
 def column_slices(X: Floats) -> Iterator[tuple[slice, Floats]]:
     """A few columns at a time, as contiguous rows, so that the work stays in the cache."""
-    width = max(1, CACHED_CELLS // len(X))
-    for start in range(0, X.shape[1], width):
-        part = slice(start, start + width)
+    for part in column_chunks(X.shape, CACHED_CELLS):
         yield part, np.ascontiguousarray(X[:, part].T)
 
 
@@ -112,9 +126,13 @@ def lp_scores(X: Floats, top: int) -> list[Floats]:
     n, d = X.shape
     check_cells(n, d * top)
     scores: list[Floats] = [np.empty((n, d), order="F" if n > d else "C") for _ in range(top)]
-    for part, columns in column_slices(X):
+
+    def of_chunk(part: slice) -> None:
+        columns = np.ascontiguousarray(X[:, part].T)
         fill = _fill_incomplete if np.isnan(columns).any() else _fill
         fill(columns, [score[:, part] for score in scores])
+
+    list(each(of_chunk, column_chunks(X.shape, CACHED_CELLS), "ranking"))
     return scores
 
 # %% ../../nbs/lp/basis.ipynb #1b7f690c

@@ -9,8 +9,10 @@ __all__ = ['Hashes', 'canonical', 'canonical_distances']
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ..core._distances import Distances, strips
+from ..core._sparse import constant, is_vast, scrambled
 from ..core._tables import Floats, Ints
 from ..design._covariates import Covariates
 from ..design._designs import sums_of_hashes
@@ -39,6 +41,18 @@ def _fingerprints(X: Floats) -> tuple[Hashes, Hashes]:
     cells[np.isnan(X)] = 2**62  # no rank comes near this
     of_columns = _mixed(cells + _mixed(cells).sum(axis=1)[:, None]).sum(axis=0)
     return _mixed(cells + of_columns).sum(axis=1), of_columns
+
+# %% ../../nbs/omnibus/order.ipynb #1b6fd1f8
+def _vast_fingerprints(X: Any) -> tuple[Hashes, Hashes]:
+    """The same from the values, with three products of the table and a vector."""
+    cells = scrambled(X)
+    of_columns = cells.T @ _odd(cells @ np.ones(X.shape[1], np.uint64))
+    return cells @ _odd(of_columns), of_columns
+
+
+def _odd(hashes: Hashes) -> Hashes:
+    """Scrambled odd numbers, whose products lose no bits."""
+    return pd.util.hash_array(hashes) | np.uint64(1)
 
 # %% ../../nbs/omnibus/order.ipynb #0ba414eb
 def _from_distances(distances: Distances) -> Hashes:
@@ -87,8 +101,9 @@ def _sorted(sample: Sample, of_rows: Hashes) -> tuple[Sample, Ints]:
 # %% ../../nbs/omnibus/order.ipynb #df9d7563
 def _by_columns(sample: Sample) -> tuple[Sample, Ints]:
     """The same, with the columns that vary in the order of their hashes too."""
-    of_rows, of_columns = _fingerprints(sample.X)
-    varies = np.flatnonzero((sample.X[0] != sample.X).any(axis=0))
+    fingerprints = _vast_fingerprints if is_vast(sample.X.shape) else _fingerprints
+    of_rows, of_columns = fingerprints(sample.X)
+    varies = np.flatnonzero(~constant(sample.X))
     sample, rows = _sorted(sample, of_rows)
     return sample.columns(varies[np.argsort(of_columns[varies], kind="stable")]), rows
 

@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from ..core._sparse import has_missing
 from ..core._tables import Floats
 from ..design._terms import row_products
 from ._kernels import energy, kernel, products
@@ -28,11 +29,12 @@ class View:
     """A representation of the data, and a way to score labellings on it."""
 
     name: str
-    weight: tuple[float, float, float]  # at 100 rows and 20 columns, and the exponents of each
+    weight: tuple[float, ...]  # w, and its exponents for n, d and k − 1; see `weights`
     score: type[SumType | MaxType | Within]
     represent: Callable[[Table], Any]  # columns, a graph, or None where the view does not apply
     contrast: str = "groups"  # or "trend", or "strata"
     share: float = 0  # of all the weight, if that is set and not fitted
+    parts: str | None = None  # how chunks of columns make it up: side by side, "columns", or "sum"
 
 # %% ../../nbs/omnibus/panel.ipynb #0581346e
 def _shapes(table: Table) -> Lazy:
@@ -49,18 +51,38 @@ def _kernel(form: str, metric: str = "euclidean", **shape: float) -> Callable[[T
 
 # %% ../../nbs/omnibus/panel.ipynb #c74746a8
 VIEWS = [
-    View("means of standard", (0.11, 0.56, 0.32), SumType, lambda t: t.standard),
-    View("one mean", (0.0084, 0.33, 1.21), MaxType, lambda t: t.winsorised),
+    View("means of standard", (0.11, 0.56, 0.32), SumType, lambda t: t.standard, parts="columns"),
+    View("one mean", (0.0084, 0.33, 1.21), MaxType, lambda t: t.winsorised, parts="columns"),
     View(
-        "common shift of values", (0.035, -0.23, -1.05), SumType, lambda t: t.winsorised.sum(axis=1)
+        "common shift of values",
+        (0.035, -0.23, -1.05),
+        SumType,
+        lambda t: t.winsorised.sum(axis=1),
+        parts="sum",
     ),
-    View("common shift of ranks", (0.031, 0.12, 0.92), SumType, lambda t: t.ranks.sum(axis=1)),
-    View("variances", (0.037, 0.51, 0.65), SumType, lambda t: _squares(t, "winsorised")),
     View(
-        "common variance", (0.05, -0.09, 0.77), SumType, lambda t: _squares(t, "values").sum(axis=1)
+        "common shift of ranks",
+        (0.031, 0.12, 0.92),
+        SumType,
+        lambda t: t.ranks.sum(axis=1),
+        parts="sum",
     ),
-    View("order 3", (0.041, 0.15, 0.01), SumType, lambda t: t.orders[2]),
-    View("one of orders 2 to 4", (0.018, 0.76, 0.49), MaxType, _shapes),
+    View(
+        "variances",
+        (0.037, 0.51, 0.65),
+        SumType,
+        lambda t: _squares(t, "winsorised"),
+        parts="columns",
+    ),
+    View(
+        "common variance",
+        (0.05, -0.09, 0.77),
+        SumType,
+        lambda t: _squares(t, "values").sum(axis=1),
+        parts="sum",
+    ),
+    View("order 3", (0.041, 0.15, 0.01), SumType, lambda t: t.orders[2], parts="columns"),
+    View("one of orders 2 to 4", (0.018, 0.76, 0.49), MaxType, _shapes, parts="columns"),
     View(
         "products of values", (0.1, -0.06, 0.29), SumType, lambda t: products(t, t.unpaired.values)
     ),
@@ -70,7 +92,13 @@ VIEWS = [
         SumType,
         lambda t: products(t, t.unpaired.whitened, True),
     ),
-    View("common extremes", (0.034, 0.6, 0.28), SumType, lambda t: agreement(t.orders[1])),
+    View(
+        "common extremes",
+        (0.034, 0.6, 0.28),
+        SumType,
+        lambda t: agreement(t.orders[1]),
+        parts="sum",
+    ),
     View("misfit of ranks", (0.086, -0.11, -0.06), SumType, lambda t: misfit(t.unpaired, "ranks")),
     View(
         "flat energy on values",
@@ -142,12 +170,13 @@ DISTANCE_VIEWS = [
 ]
 
 # %% ../../nbs/omnibus/panel.ipynb #59603a55
-_UNFITTED = (0, 0, 0)
+_UNFITTED = (0, 0, 0, 0)
 MISSINGNESS_VIEW = View(
     "missingness",
     _UNFITTED,
     SumType,
-    lambda t: np.asarray(t.missing, t.dtype),
+    lambda t: None if t.missing is None else t.missing.astype(t.dtype),
+    parts="columns",
     share=0.05,  # about that of an average view
 )
 
@@ -170,12 +199,19 @@ def _centroids(table: Table) -> Columns | None:
 
 
 _DESIGN_VIEWS = [
-    View("trend in ranks", _UNFITTED, SumType, lambda t: t.ranks, "trend", 0.17),
-    View("trend in one rank", _UNFITTED, MaxType, lambda t: t.ranks, "trend", 0.17),
-    View("means by stratum", _UNFITTED, SumType, lambda t: t.winsorised, "strata", 0.03),
-    View("one mean by stratum", _UNFITTED, MaxType, lambda t: t.winsorised, "strata", 0.06),
+    View("trend in ranks", _UNFITTED, SumType, lambda t: t.ranks, "trend", 0.17, "columns"),
+    View("trend in one rank", _UNFITTED, MaxType, lambda t: t.ranks, "trend", 0.17, "columns"),
+    View("means by stratum", _UNFITTED, SumType, lambda t: t.winsorised, "strata", 0.03, "columns"),
     View(
-        "means by covariate", _UNFITTED, SumType, lambda t: _modified(t, t.winsorised), share=0.025
+        "one mean by stratum", _UNFITTED, MaxType, lambda t: t.winsorised, "strata", 0.06, "columns"
+    ),
+    View(
+        "means by covariate",
+        _UNFITTED,
+        SumType,
+        lambda t: _modified(t, t.winsorised),
+        share=0.025,
+        parts="columns",
     ),
     View(
         "one mean by covariate",
@@ -183,6 +219,7 @@ _DESIGN_VIEWS = [
         MaxType,
         lambda t: _modified(t, t.winsorised),
         share=0.05,
+        parts="columns",
     ),
 ]
 _DESIGN_DISTANCE_VIEWS = [
@@ -208,22 +245,26 @@ def panel(table: Table) -> list[View]:
     }
     added = _DESIGN_VIEWS if by_columns else _DESIGN_DISTANCE_VIEWS
     views = [*(VIEWS if by_columns else DISTANCE_VIEWS), *(v for v in added if offered[v.contrast])]
-    return views if table.missing is None else [*views, MISSINGNESS_VIEW]
+    return [*views, MISSINGNESS_VIEW] if sample.tabular and has_missing(sample.X) else views
 
 # %% ../../nbs/omnibus/panel.ipynb #671caf93
 POWER = 0.6  # of 1/p; on the tuning problems 0.5 to 0.7 did alike, and 1 did worse
 
 
 def setting(table: Table) -> Floats:
-    """The logarithms of the table's height and width, relative to 100 × 20."""
+    """The logarithms of n / 100, d / 20 and k − 1."""
     d = table.sample.X.shape[1] if table.given is None else table.dimension
     # The weights were fitted inside these ranges, and are not extrapolated.
-    return np.log([np.clip(table.n, 10, 1000) / 100, np.clip(d, 1, 500) / 20])
+    sizes = np.clip([table.n, d, table.sample.k], [10, 1, 2], [1000, 500, 8])
+    return np.log((sizes - [0, 0, 1]) / [100, 20, 1])
 
 
 def weights(views: Sequence[View], table: Table) -> Floats:
     """The share of each view. The fitted ones divide the rest by w × (n / 100)^a × (d / 20)^b."""
-    listed, found = np.array([v.weight for v in views]), np.array([v.share for v in views], float)
+    listed, found = (
+        np.array([(*v.weight, 0)[:4] for v in views]),
+        np.array([v.share for v in views], float),
+    )
     fitted = listed[:, 0] * np.exp(listed[:, 1:] @ setting(table))
     if fitted.any():
         found += (1 - found.sum()) * fitted / fitted.sum()

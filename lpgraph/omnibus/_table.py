@@ -7,6 +7,7 @@ __all__ = ['OUTLYING', 'WILD', 'MANY_ROWS', 'MAX_AXES', 'LANDMARKS', 'FEW_COLUMN
            'WHITENING_RIDGE', 'EVERY_ROW', 'Made', 'Forms', 'Space', 'Table']
 
 # %% ../../nbs/omnibus/table.ipynb #4f831985
+import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -18,6 +19,7 @@ from scipy.spatial.distance import squareform
 from ..core._axes import Axes
 from ..core._distances import TIE, Distances, Rows
 from ..core._options import Stream, stream
+from ..core._sparse import has_missing
 from ..core._tables import Bools, Floats, Ints
 from ..design._model import observed_residuals
 from ..lp._basis import lp_scores
@@ -47,8 +49,8 @@ class Forms:
 
     @cached_property
     def missing(self) -> Bools | None:
-        missing = np.isnan(self.sample.X)
-        return missing if self.sample.tabular and missing.any() else None
+        incomplete = self.sample.tabular and has_missing(self.sample.X)
+        return np.isnan(self.sample.X) if incomplete else None
 
     def adjusted(self, columns: Floats) -> Floats:
         """Columns like those of X, without the effects of strata and covariates. Missing is 0."""
@@ -104,7 +106,7 @@ class Space:
 
     distances: Distances
     landmarks: Ints
-    _last: tuple[Rows, Floats] | None = None
+    _last: threading.local = field(default_factory=threading.local)
 
     @cached_property
     def between_landmarks(self) -> Floats:
@@ -123,10 +125,10 @@ class Space:
         return Distances(self.between_landmarks, "precomputed") if everything else self.distances
 
     def to_landmarks(self, rows: Rows) -> Floats:
-        """The distances from `rows`. Several views ask in turn, so the last answer is kept."""
-        if self._last is None or self._last[0] is not rows:
-            self._last = rows, self._measured(rows)
-        return self._last[1]
+        """The distances from `rows`. Several views ask in turn, so each thread keeps its last."""
+        if getattr(self._last, "rows", None) is not rows:
+            self._last.rows, self._last.distances = rows, self._measured(rows)
+        return self._last.distances
 
     def _measured(self, rows: Rows) -> Floats:
         values, m = self.full.values, len(self.landmarks)

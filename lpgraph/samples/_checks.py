@@ -18,6 +18,7 @@ from scipy.special import fdtrc, ndtr
 from ..core._distances import Distances
 from ..core._moments import Moments, mantel_moments
 from ..core._multiplicity import ALPHA
+from ..core._sparse import SparseTable, is_vast, scrambled
 from ..core._tables import Floats, Ints, listing, one_column_each
 from lpgraph.design._autocorrelation import (
     ROUNDING,
@@ -58,16 +59,31 @@ def _sortable(X: Floats, origin: Ints) -> Floats:
     return columns
 
 
+_EDGE = 50  # columns at each side, where a table keeps its identifiers and its keys
+
+
+def _sort_columns(sample: Sample, points: Floats) -> Ints:
+    """The columns by which the rows may have been sorted. In a vast table, the outer ones."""
+    if not is_vast(points.shape):
+        return np.arange(points.shape[1])
+    return np.flatnonzero(np.minimum(sample.origin, sample.origin[-1] - sample.origin) < _EDGE)
+
+
 def _along_the_table(evidence: Evidence) -> list[Likeness]:
     sample, plan, rows = evidence.sample, evidence.plan, in_runs(evidence.sample.n)
-    scores, values = evidence.scores(rows), evidence.points[rows]
+    scores, columns = evidence.scores(rows), _sort_columns(sample, evidence.points)
+    values = evidence.points[np.ix_(rows, columns)]
     if plan.clustered:
         units = numbered(plan.row_units[rows])
         first = np.unique(units, return_index=True)[1]
         scores, values, rows = LinearModel(units).means(scores), values[first], rows[first]
     model, codes = evidence.model(evidence.cells_and_terms[0], rows), sample.codes[rows]
     cells = np.asarray(model.strata)
-    key = sort_key(_sortable(values, sample.origin), cells) if sample.tabular else None
+    key = (
+        sort_key(_sortable(values, numbered(sample.origin[columns])), cells)
+        if sample.tabular
+        else None
+    )
     location, spread = in_location_and_spread(scores, model)
     found = serial_likeness(location, cells, codes, key)
     # Sorting by a column also orders the others' spreads, in ways that no line follows.
@@ -109,7 +125,6 @@ def _neighbours(evidence: Evidence) -> str:
 
 # %% ../../nbs/samples/checks.ipynb #ac12647b
 _HUGE = 10**7  # a table with three such numbers in a row measures on that scale
-_EDGE = 50  # columns at each side
 
 
 def _candidates(sample: Sample, rows: Ints) -> dict[int, tuple[Floats, list[str] | None]]:
@@ -337,11 +352,20 @@ def _cliques(sets: Ints) -> Moments:
     return Moments.of(degrees, degrees.sum())
 
 
+def _distinct(points: Floats) -> tuple[Ints, Ints]:
+    """The first row of each set of identical rows, and the set of every row."""
+    if not isinstance(points, SparseTable):
+        return Distances(points, "euclidean").distinct()
+    places = pd.util.hash_array(np.arange(1, points.shape[1] + 1)) | np.uint64(1)
+    twins = numbered(scrambled(points) @ places)
+    return np.unique(twins, return_index=True)[1], twins
+
+
 def _copies(evidence: Evidence) -> str:
     sample, plan = evidence.sample, evidence.plan
     if plan.strata[-1] or sample.n < _FEWEST_ROWS:
         return ""
-    first, twins = Distances(evidence.points, "euclidean").distinct()
+    first, twins = _distinct(evidence.points)
     if len(first) == sample.n:
         return ""
     cells = crossed(twins, sample.codes)

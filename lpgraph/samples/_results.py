@@ -234,7 +234,8 @@ class Result(Checked):
     method : str
         How the p-value was found: "permutation", "asymptotic", or "exact" for a closed form.
     n_resamples : int
-        How many relabellings were scored, or 0.
+        How many relabellings the p-value counts, or 0. `compare` can stop early, and then has
+        fewer than were asked for, or counts some that could not have reached its statistic.
     enumerated : bool
         Whether those were all that exist.
     group_sizes : Series
@@ -248,7 +249,7 @@ class Result(Checked):
     notes : tuple of str
         Anything else that a reader should know.
     null_distribution : ndarray or None
-        The statistic under each labelling, the observed one first.
+        The statistic under each labelling that was scored, the observed one first.
     unit : str
         What traded labels: "row", "stretch" under `time`, or the name of the blocks that moved.
     n_fixed : int
@@ -336,7 +337,7 @@ def floor_note(floor: float) -> str:
 # %% ../../nbs/samples/results.ipynb #85bbf925
 def smallest_pvalue(plan: Design, null: Null | None) -> float:
     """The least p-value that the design, and the relabellings that were drawn, allow."""
-    of_draws = 0 if null is None else null.repeats / len(null.values)
+    of_draws = 0 if null is None else null.repeats / (len(null.values) + null.undrawn)
     return max(plan.smallest_pvalue(), of_draws)
 
 

@@ -14,6 +14,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..core._chunks import by_columns
+from lpgraph.core._sparse import (
+    SparseTable,
+    constant,
+    extremes,
+    sparse_table,
+    subset,
+    without_infinities,
+)
 from lpgraph.core._tables import (
     Bools,
     Encoded,
@@ -56,7 +65,7 @@ def _check_movable(part: Design) -> None:
 class Sample:
     """The checked inputs of a test. Fields with defaults may be absent from an old pickle."""
 
-    X: Floats  # finite, but for NaN under nan_policy="keep"
+    X: Floats  # finite, but for NaN under nan_policy="keep"; in `compare` it may be a SparseTable
     features: pd.Index
     origin: Ints
     offset: Floats
@@ -180,10 +189,10 @@ class Sample:
         lost = None if self.omitted is None else list(self.omitted.items())
         return {"n_omitted": self.n_omitted, "omitted": lost, "notes": self.notes}
 
-    def columns(self, chosen: Ints) -> "Sample":
+    def columns(self, chosen: Ints | slice) -> "Sample":
         """The same rows with some of the features."""
         return self.changed(
-            X=self.X[:, chosen],
+            X=subset(self.X, columns=chosen),
             features=self.features[chosen],
             origin=self.origin[chosen],
             offset=self.offset[chosen],
@@ -204,7 +213,7 @@ class Sample:
         codes = renumbered[self.codes[rows]]
         return replace(
             self,
-            X=self.X[rows],
+            X=subset(self.X, rows),
             rows=self.rows[rows],
             kept=self.kept[rows],
             codes=codes,
@@ -281,16 +290,22 @@ def _missing_labels(labels: pd.DataFrame) -> Bools:
     return missing
 
 # %% ../../nbs/samples/samples.ipynb #69bb9023
+def _incomplete(X: Floats) -> Ints:
+    """The columns with a missing or infinite value."""
+    return np.flatnonzero(~np.isfinite(extremes(X)).all(axis=0))
+
+
 def _complete_rows(inputs: Inputs, table: Encoded, nan_policy: str, can_keep: bool) -> Bools:
     """Mark the rows that can be used."""
     omit = "Pass nan_policy='omit' to leave such rows out"
     keep = "nan_policy='keep' to use every observed value"
     faults = []  # what is missing, where, the names of those columns, and another remedy
-    if nan_policy != "keep" and not (finite := np.isfinite(table.values)).all():
+    if nan_policy != "keep" and len(incomplete := _incomplete(table.values)):
         remedy = keep if can_keep else f"{keep} (in {_CAN_KEEP})"
-        origins, firsts = np.unique(table.origin, return_index=True)  # a category is one column
-        names = inputs.columns.to_flat_index()[origins]
-        faults.append(("X has a missing or infinite value", ~finite[:, firsts], names, remedy))
+        # A category is one column.
+        origins, firsts = np.unique(table.origin[incomplete], return_index=True)
+        names, values = inputs.columns.to_flat_index()[origins], table.values[:, incomplete[firsts]]
+        faults.append(("X has a missing or infinite value", ~np.isfinite(values), names, remedy))
     for role, labels in inputs.labels.items():
         if (missing := _missing_labels(labels)).any():
             what = "label" if role in ("groups", "blocks") else "value"
@@ -330,18 +345,20 @@ def checked_features(X: Any) -> tuple[Floats, pd.Index, pd.Index]:
 # %% ../../nbs/samples/samples.ipynb #6a38b61c
 def varying(X: Floats) -> Bools:
     """Which columns have two different values. A missing value is not a value."""
-    return np.fmin.reduce(X, axis=0) < np.fmax.reduce(X, axis=0)
+    return by_columns(lambda part: np.fmin.reduce(part) < np.fmax.reduce(part), X)
 
 
 def _check_variation(X: Floats) -> None:
     if not np.array_equal(X[0], X[-1], equal_nan=True):  # nearly always, and so much quicker
         return
-    if not varying(X).any() and (np.isnan(X) == np.isnan(X[0])).all():
+    if constant(X).all() or (not varying(X).any() and (np.isnan(X) == np.isnan(X[0])).all()):
         raise NoVariationError("No column varies: every row of X is the same.")
 
 
 def _lookalike(X: Floats) -> list[str]:
-    if X.shape[0] != X.shape[1] or X.diagonal().any() or (X < 0).any() or not np.allclose(X, X.T):
+    if isinstance(X, SparseTable) or X.shape[0] != X.shape[1]:
+        return []
+    if X.diagonal().any() or (X < 0).any() or not np.allclose(X, X.T):
         return []
     return [
         f"X looks like a matrix of distances, but its {len(X):,} columns were tested as features. "
@@ -387,10 +404,11 @@ def sample_of(
     complete = _complete_rows(inputs, table, nan_policy, can_keep)
     kept, X, notes = np.flatnonzero(complete), table.values, _lookalike(table.values)
     if lost := len(complete) - len(kept):
-        labels, X = {role: value.iloc[kept] for role, value in labels.items()}, X[kept]
-    if nan_policy == "keep" and (missing := ~np.isfinite(X)).any():
-        X = np.where(missing, np.nan, X)
-        share = missing.mean(axis=0)[np.unique(table.origin, return_index=True)[1]].mean()
+        labels, X = {role: value.iloc[kept] for role, value in labels.items()}, subset(X, kept)
+    if nan_policy == "keep" and len(_incomplete(X)):
+        X = without_infinities(X)
+        shares = by_columns(lambda part: np.isnan(part).mean(axis=0), X)
+        share = shares[np.unique(table.origin, return_index=True)[1]].mean()
         notes.append(f"Every observed value was used; {share:.1%} are missing.")
     codes, levels, ways = _checked_groups(labels["groups"], width, lost > 0, any_sizes)
     _check_variation(X)
@@ -437,14 +455,19 @@ def prepare(
     nan_policy: str = "raise",
     multiway: bool = False,
     can_keep: bool = False,
+    keep_sparse: bool = False,
 ) -> Sample:
-    """Check and align the inputs of a test on features."""
+    """Check and align the inputs of a test on features. Only some can `keep_sparse` a vast one."""
     if is_distance_matrix(X):
         raise ValueError(
             "X holds distances, and this needs features. Use a test that takes "
             "metric='precomputed', such as compare or permanova."
         )
     inputs = gather(X, groups=groups, blocks=blocks, covariates=covariates, time=time)
-    return sample_of(
-        inputs, encode(inputs.features()), nan_policy, multiway=multiway, can_keep=can_keep
-    )
+    values: Any = sparse_table(inputs.data) if keep_sparse else None
+    if values is None:
+        table = encode(inputs.features())
+    else:
+        d = len(inputs.columns)
+        table = Encoded(values, inputs.columns.to_flat_index(), np.arange(d), np.zeros(d))
+    return sample_of(inputs, table, nan_policy, multiway=multiway, can_keep=can_keep)

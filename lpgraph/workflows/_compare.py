@@ -7,7 +7,8 @@ __all__ = ['CompareResult', 'compare_sample', 'compare']
 
 # %% ../../nbs/workflows/compare.ipynb #a04e912c
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from typing import Any, ClassVar
@@ -15,8 +16,10 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
+from ..core._chunks import working
 from ..core._distances import Distances
 from ..core._multiplicity import ALPHA
+from ..core._sparse import constant, with_constants
 from ..core._tables import Bools, Ints, is_distance_matrix, listing
 from ..design._permutations import Resampling, resampling
 from ..explain import _summary as say
@@ -43,7 +46,7 @@ from lpgraph.explain._sizes import (
     shift_bound,
 )
 from ..omnibus._order import canonical, canonical_distances
-from ..omnibus._verdict import Omnibus, Verdict, judge
+from ..omnibus._verdict import PILOT, Omnibus, Verdict, judge
 from ..samples._compositions import on_relative_scale
 from ..samples._examination import examined
 from ..samples._followup import PER_PAIR, pair_table
@@ -97,17 +100,16 @@ def _pair_test(
     return lambda count: test.verdict(count).pvalue
 
 # %% ../../nbs/workflows/compare.ipynb #7ef03e1a
-def _constants(given: Sample) -> pd.DataFrame:
-    constant = np.flatnonzero((given.X[0] == given.X).all(axis=0))
+def _constants(given: Sample, which: Bools) -> pd.DataFrame:
     columns = {"origin": given.origin, "places": given.places, "offset": given.offset}
-    return pd.DataFrame(columns | {"X": given.X[0]}, given.features).iloc[constant]
+    return pd.DataFrame(columns | {"X": given.X[0]}, given.features).iloc[np.flatnonzero(which)]
 
 
 def _as_given(sample: Sample, constants: pd.DataFrame | None) -> Sample:
     """The sample with its constant columns, and all in the user's order."""
     if constants is not None and len(constants):
         sample = sample.changed(
-            X=np.hstack([sample.X, np.tile(constants["X"], (sample.n, 1))]),
+            X=with_constants(sample.X, constants["X"].to_numpy()),
             features=pd.Index([*sample.features, *constants.index], tupleize_cols=False),
             **{
                 name: np.concatenate([getattr(sample, name), constants[name]])
@@ -213,20 +215,27 @@ class CompareResult(Result):
     _distances: Distances | None = field(default=None, metadata=BULKY)
     _constants: pd.DataFrame | None = field(default=None, metadata=BULKY)  # which _sample lacks
 
+    @contextmanager
+    def _working_out(self, what: str, notes: list[str]) -> Iterator[None]:
+        """A part that is computed on first use. It has the test's threads, and may fail."""
+        with working(self._options.n_jobs, self._options.progress), or_noted(what, notes):
+            yield
+
     @cached_property
     def pairs(self) -> pd.DataFrame:
         # Many pairs share three times the relabellings, as long as Holm's rule has enough.
         m, asked = math.comb(len(self.group_sizes), 2), self._options.n_resamples
         count = min(asked, max(PER_PAIR * m, 3 * asked // m))
         test = partial(_pair_test, self._options, self._distances)
-        return pair_table(self, self._sample, test, count)
+        with working(self._options.n_jobs, self._options.progress):
+            return pair_table(self, self._sample, test, count)
 
     @cached_property
     def links(self) -> pd.DataFrame:
         check_linkable(self._sample)
         floor = np.fmax(self.table.loc["dependence", "adjusted_pvalue"], self.pvalue)
         notes: list[str] = []
-        with or_noted("The links", notes):
+        with self._working_out("The links", notes):
             return link_table(self._sample, floor, self.group_sizes.index)
         return with_notes(no_links(), notes)
 
@@ -235,14 +244,14 @@ class CompareResult(Result):
         if "_separation" in vars(self):  # as an earlier release stored it
             return vars(self)["_separation"][0]
         notes: list[str] = []
-        with or_noted("The AUC", notes):
+        with self._working_out("The AUC", notes):
             return separation(self._sample, self._distances, self.seed)
         return no_separation(*notes)
 
     @cached_property
     def rows(self) -> pd.DataFrame:
         notes: list[str] = []
-        with or_noted("The rows' scores", notes):
+        with self._working_out("The rows' scores", notes):
             return row_table(self._sample, self._distances, self.seed, self.group_sizes.index)
         return with_notes(
             rows_of(self._sample, self.group_sizes.index, np.nan, None, np.nan), notes
@@ -251,14 +260,14 @@ class CompareResult(Result):
     @cached_property
     def strata(self) -> pd.DataFrame:
         notes: list[str] = []
-        with or_noted("The strata's differences", notes):
+        with self._working_out("The strata's differences", notes):
             return Variation(self._sample, self.pvalue).strata_table(self.group_sizes.index)
         return with_notes(no_strata(), notes)
 
     @cached_property
     def trend(self) -> pd.DataFrame:
         notes: list[str] = []
-        with or_noted("The trend", notes):
+        with self._working_out("The trend", notes):
             return trend_table(self._sample, self.pvalue)
         return with_notes(no_trend(), notes)
 
@@ -276,7 +285,7 @@ class CompareResult(Result):
     @cached_property
     def descriptives(self) -> pd.DataFrame:
         notes: list[str] = []
-        with or_noted("The descriptives", notes):
+        with self._working_out("The descriptives", notes):
             if self._sample.tabular:
                 whole = Sizes(_as_given(self._sample, self._constants), self.group_sizes.index)
                 origins = self._sample.origin[self._feature_columns()]
@@ -295,7 +304,7 @@ class CompareResult(Result):
 
     def _contrasts_of(self, columns: Ints) -> pd.DataFrame:
         notes: list[str] = []
-        with or_noted("The contrasts", notes):
+        with self._working_out("The contrasts", notes):
             if self._has_columns:
                 return contrast_table(self._sizes, columns)
         return with_notes(no_contrasts(), notes)
@@ -303,7 +312,7 @@ class CompareResult(Result):
     @cached_property
     def _bound(self) -> tuple[float, bool, list[str]]:
         notes: list[str] = []
-        with or_noted("The bound", notes):
+        with self._working_out("The bound", notes):
             if self._has_columns:
                 return *shift_bound(self._sizes), notes
         return math.nan, False, notes
@@ -326,7 +335,7 @@ class CompareResult(Result):
         first = sample.X[:, sample.features.isin(strata.index.get_level_values(0)[:1])]
         of = "shares" if np.isin(first[~np.isnan(first)], [0, 1]).all() else "means"
         said = [say.on_strata(strata, d, sample.owners, of)]
-        with or_noted("The effect modifiers", said):
+        with self._working_out("The effect modifiers", said):
             found = Variation(sample, self.pvalue).covariates()
             said.append(say.on_modifiers({by: self._once(own, 0) for by, own in found.items()}))
         return " ".join(filter(None, said))
@@ -364,7 +373,7 @@ class CompareResult(Result):
     def _on_features(self, found: Bools) -> str:
         """The sizes of the rows of `features` that were `found`, or else of the only column."""
         said: list[str] = []
-        with or_noted("The account of single columns", said):
+        with self._working_out("The account of single columns", said):
             examples, columns = self._examples(found), self._feature_columns()
             if self._n_columns == 1 and not examples:
                 located = (self.features["kind"] == "location").to_numpy()
@@ -445,7 +454,7 @@ class CompareResult(Result):
         table, columns = self.features[rows], self._feature_columns()[rows]
         sizes = ["estimate", "low", "high"] if "estimate" in table else ["effect"]
         shown = table[["kind", *sizes, "highest", "lowest", "adjusted_pvalue", "fdr_pvalue"]]
-        with or_noted("The measures", []):  # the table can stand without them
+        with self._working_out("The measures", []):  # the table can stand without them
             shown = labelled(self._sizes, shown, columns) if "estimate" in table else shown
         return shown
 
@@ -501,6 +510,12 @@ class CompareResult(Result):
         return draw(self)
 
 # %% ../../nbs/workflows/compare.ipynb #0cf01c3a
+_NOT_DRAWN = (
+    f"The first {PILOT} permutations fell so far short of the statistic that the others were not "
+    "drawn. method='permutation' draws them all."
+)
+
+
 def compare_sample(
     given: Sample, options: Resampling, distances: Distances | None = None, metric: Any = None
 ) -> CompareResult:
@@ -516,9 +531,11 @@ def compare_sample(
         (sample, distances), given = canonical_distances(parts, distances), parts
     found = explain(sample, verdict.pvalue, given.levels, options.seed, distances)
     notes = [*verdict.notes, *found.notes]
-    constant = given.whole_columns((given.X[0] == given.X).all(axis=0))
-    if len(constant) and distances is None:
-        notes.append(f"Constant, and so without effect: {listing(constant)}.")
+    if verdict.null and verdict.null.undrawn:
+        notes.append(_NOT_DRAWN)
+    constants = constant(given.X)
+    if len(names := given.whole_columns(constants)) and distances is None:
+        notes.append(f"Constant, and so without effect: {listing(names)}.")
     result = CompareResult(
         test="compare",
         statistic=verdict.statistic,
@@ -532,7 +549,7 @@ def compare_sample(
         _options=options,
         _columns=found.columns,
         _distances=distances,
-        _constants=_constants(given),
+        _constants=_constants(given, constants),
         **common(given, options, verdict.null, *notes),
     )
     vars(result)["_sizes"] = Sizes(sample, given.levels, found.locations)  # so as not to refit
@@ -624,9 +641,11 @@ def compare(
     """
     options = resampling(method, n_resamples, rng, n_jobs, progress)
     design = {"blocks": blocks, "covariates": covariates, "time": time, "nan_policy": nan_policy}
-    if metric is None and not is_distance_matrix(X):
-        return compare_sample(examined(prepare(X, groups, can_keep=True, **design)), options)
-    sample, distances = prepare_distances(
-        X, groups, metric or "precomputed", adjust=False, **design
-    )
-    return compare_sample(sample, options, distances, metric)
+    with working(options.n_jobs, options.progress):
+        if metric is None and not is_distance_matrix(X):
+            sample = prepare(X, groups, can_keep=True, keep_sparse=True, **design)
+            return compare_sample(examined(sample), options)
+        sample, distances = prepare_distances(
+            X, groups, metric or "precomputed", adjust=False, **design
+        )
+        return compare_sample(sample, options, distances, metric)

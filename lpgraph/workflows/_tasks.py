@@ -10,8 +10,8 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any
 
+from ..core._chunks import tracked
 from ..core._options import check_choice, check_workers
-from ..design._permutations import tracked
 from ..graphs._edge_counts import edge_count_test
 from ..graphs._exact import crossmatch_test, hamiltonian_test
 from ..graphs._rise import rise_test
