@@ -1,6 +1,8 @@
-"""compare on many rows: the level of its large-sample null, and its power past 5,000 rows."""
+"""compare's shortcuts: the level of the large-sample null and of stopping early, and the power."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,18 +12,20 @@ from numpy.random import Generator
 from power import overall
 
 import lpgraph as lp
-from lpgraph.design._permutations import Resampling, relabellings
-from lpgraph.omnibus._limit import AsymptoticNull
+from lpgraph.design._permutations import Resampling, permute, relabellings
+from lpgraph.omnibus._limit import AsymptoticNull, Sums, row_weights
 from lpgraph.omnibus._order import canonical
 from lpgraph.omnibus._panel import POWER, panel, weights
+from lpgraph.omnibus._scores import Scores, represented
 from lpgraph.omnibus._scoring import MaxType, NullMoments, power_mean
-from lpgraph.omnibus._sums import block, pieces
+from lpgraph.omnibus._sums import Cells, block, pieces
 from lpgraph.omnibus._table import Table
-from lpgraph.omnibus._verdict import represented
-from lpgraph.samples._samples import Sample, prepare
+from lpgraph.omnibus._verdict import PILOT, reach
+from lpgraph.samples._samples import prepare
 
 Array = np.ndarray
 LABELLINGS = 5000
+REDRAWN = 2000  # each needs a fit of its own
 
 
 def _rare(rng: Generator, n: int) -> Array:
@@ -57,37 +61,64 @@ LAWS: dict[str, Callable[[Generator, int], Array]] = {
 SIZES = [(2500, 2501), (500, 4501), (150, 4851), (30, 4971)]
 
 
-def _shuffled(sample: Sample) -> Iterator[Array]:
-    """Batches of y − e, k × labellings × n, under the design's own relabellings."""
-    design, options = sample.design, Resampling("permutation", LABELLINGS - 1, 1)
-    chances = np.exp(design.log_propensities)[design.row_units].T[:, None]
-    for labels in relabellings(design, options, 500)[0]:
-        yield (labels == np.arange(sample.k)[:, None, None]) - chances
+def _shuffled(limit: AsymptoticNull, rows: Array, residuals: list[Array]) -> Iterator[Array]:
+    """The scores that the test would observe under the design's own relabellings, in batches."""
+    sample, options = limit.table.sample, Resampling("permutation", LABELLINGS - 1, 1)
+    chances, squares = limit.chances[rows].T[:, None], [r * r for r in residuals]
+    for labels in relabellings(sample.design, options, 500)[0]:
+        members, found = labels[:, rows] == np.arange(sample.k)[:, None, None], []
+        of_cells = {
+            cells: row_weights(cells, members, chances, 1.0)[:2].astype("f4")
+            for cells in set(limit.cells)
+        }
+        for view, cells, sums, r, r2 in zip(
+            limit.views, limit.cells, limit.sums, residuals, squares, strict=True
+        ):
+            excess, own = of_cells[cells].reshape(2, -1, sample.n)
+            shape = len(cells.sizes), sample.k, len(labels), -1
+            z2 = cells.pooled(cells.sums(excess, r, rows).reshape(shape), 2)
+            if view.score is not MaxType:
+                z2 -= cells.pooled(cells.sums(own, r2, rows).reshape(shape), 1)
+            found.append(z2 / (sums.variances + 1e-20))
+        yield limit.scores(found)
 
 
-def _observed(limit: AsymptoticNull, found: dict[Any, Any], batches: Iterator[Array]) -> Array:
-    """The scores that the large-sample test would observe, for each y − e."""
-    table, parts = limit.table, list(pieces(limit.table))
-    rows, k, scores = np.concatenate([rows for rows, _ in parts]), table.sample.k, []
-    residuals = [
+def _redrawn(
+    odds: Array, limit: AsymptoticNull, rows: Array, residuals: list[Array]
+) -> Iterator[Array]:
+    """The same with labels from their true log-odds, n × k.
+
+    Each draw gets its own fit of the chances, its own group sizes and its own variances.
+    """
+    sample, rng = limit.table.sample, np.random.default_rng(1)
+    design, powers = sample.design, [(r, r * r, r * r) for r in residuals]
+    odds = odds[sample.kept][design.first_rows][:, sample.levels]
+    for _ in range(REDRAWN):
+        drawn = replace(design, labels=np.argmax(odds + rng.gumbel(size=odds.shape), axis=1))
+        vars(drawn)["model"] = design.model  # it ignores the labels
+        codes, chances = (a[design.row_units] for a in (drawn.labels, drawn.log_propensities))
+        members = codes[rows] == np.arange(sample.k)[:, None]
+        given, found = (members, np.exp(chances[rows].T), limit.factors[rows].T), []
+        anew = {old: Cells.of(codes, old.parts) for old in set(limit.cells)}
+        of_cells = {old: row_weights(old, *given).astype("f4") for old in anew}
+        for view, old, own in zip(limit.views, limit.cells, powers, strict=True):
+            totals = [old.sums(w, r, rows) for w, r in zip(of_cells[old], own, strict=False)]
+            sums = Sums.of(anew[old], np.array([*totals, totals[-1]], float), own[0])
+            z2 = sums.squares - (view.score is not MaxType) * sums.own
+            found.append(z2[None] / (sums.variances + 1e-20))
+        yield limit.scores(found)
+
+
+def _residuals(limit: AsymptoticNull, found: dict[Any, Any]) -> tuple[Array, list[Array]]:
+    """The rows in the order of the test's own pass, and each view's residuals in them."""
+    parts = list(pieces(limit.table))
+    return np.concatenate([rows for rows, _ in parts]), [
         np.vstack([model.residuals(block(found[view], own)) for own, model in parts], dtype="f4")
         for view in limit.views
     ]
-    for batch in batches:
-        excess, squares = batch[..., rows].reshape(-1, table.n).astype("f4"), []
-        for view, cells, sums, r in zip(
-            limit.views, limit.cells, limit.sums, residuals, strict=True
-        ):
-            shape = len(cells.sizes), k, batch.shape[1], -1
-            z2 = cells.pooled(cells.sums(excess, r, rows).reshape(shape), 2)
-            if view.score is not MaxType:
-                z2 -= cells.pooled(cells.sums(excess, r * r, rows).reshape(shape), 1)
-            squares.append(z2 / (sums.variances + 1e-20))
-        scores.append(limit.scores(squares))
-    return np.vstack(scores)
 
 
-def _calibration(X: Array, groups: Array, **design: Any) -> Row:
+def _calibration(X: Array, groups: Array, observed: Any = _shuffled, **design: Any) -> Row:
     """The views ignore the labels, so each relabelling of one table is a null data set."""
     sample = canonical(prepare(X, groups, nan_policy="keep", can_keep=True, **design))
     table = Table(sample, 0, large=True)
@@ -95,7 +126,7 @@ def _calibration(X: Array, groups: Array, **design: Any) -> Row:
     limit = AsymptoticNull(table, found)
     draws, relabelled = (
         limit.values(LABELLINGS - 1, 0)[1:],
-        _observed(limit, found, _shuffled(sample)),
+        np.vstack(list(observed(limit, *_residuals(limit, found)))),
     )
     moments, shares = NullMoments.of(draws), weights(limit.views, table)
     null, seen = (
@@ -158,6 +189,64 @@ def strata() -> Iterator[Row]:
     yield from Parallel(-1)(delayed(_stratified)(law, name) for law in laws for name in STRATA)
 
 
+def _confounded(case: str, n: int) -> Row:
+    """Ten columns and the labels all follow three covariates."""
+    rng = np.random.default_rng(0)
+    Z, noise, design = rng.normal(size=(n, 3)), rng.normal(size=(n, 10)), {}
+    effects, odds = Z @ rng.normal(size=(3, 10)) / 2, Z.sum(axis=1) / 2
+    X = effects + noise
+    if case == "a tenth treated, spread follows a covariate":
+        X, odds = effects + noise * np.exp(Z[:, :1] / 3), odds - 2.5
+    elif case == "curved effects and odds":
+        X, odds = np.sin(2 * effects) + Z[:, :1] ** 2 + noise, np.abs(Z[:, 0]) + Z[:, 1] - 1
+    elif case.startswith("counts, some rare"):
+        X = rng.poisson(np.geomspace(0.01, 5, 10) * np.exp(effects / 2))
+        odds = odds - 2.5 * case.endswith("a tenth treated")
+    elif case == "three groups at six sites":
+        design = {"blocks": rng.integers(6, size=n)}
+        X, odds = X + rng.normal(size=(6, 10))[design["blocks"]], odds + design["blocks"] / 3 - 1
+    elif case == "an interaction in both":
+        X, odds = X + Z[:, :1] * Z[:, 1:2] / 2, odds + Z[:, 0] * Z[:, 1] / 2
+    odds = odds[:, None] * ([0, 0.5, 1] if design else [0, 1])
+    groups = np.argmax(odds + rng.gumbel(size=odds.shape), axis=1)
+    found = _calibration(X, groups, partial(_redrawn, odds), covariates=Z, **design)
+    return {"data": case, "rows": n} | found
+
+
+def covariates() -> Iterator[Row]:
+    cases = ["linear effects", "a tenth treated, spread follows a covariate"]
+    cases += ["curved effects and odds", "counts, some rare", "three groups at six sites"]
+    cases += ["counts, some rare, a tenth treated"]
+    sized = [("curved effects and odds", 20_000), *((case, 5001) for case in cases)]
+    sized.append(("an interaction in both", 5001))
+    yield from Parallel(-1)(delayed(_confounded)(*case) for case in sized)
+
+
+def _false_floors(law: str, sizes: tuple[int, ...]) -> Row:
+    """Each of 50 pilots judges 200,000 other relabellings of one table, as if they were observed."""
+    groups = np.repeat(np.arange(len(sizes)), sizes)
+    X = LAWS[law](np.random.default_rng(0), len(groups))
+    table = Table(canonical(prepare(X, groups, nan_policy="keep", can_keep=True)), 0)
+    scores = Scores(table, represented(table, panel(table)))
+    options, shares = (
+        Resampling("permutation", 200_000 + 50 * PILOT, 0),
+        weights(scores.views, table),
+    )
+    values = permute(scores, scores.design, options, scores.batch).values[1:]
+    others, fired = values[50 * PILOT :], []
+    for pilot in np.split(values[: 50 * PILOT], 50):
+        statistics = power_mean(NullMoments.of(pilot).neg_log_p(others), shares, POWER) / np.log(10)
+        fired.append(np.mean(statistics > reach(pilot, shares, 9999)))
+    named = {"data": law, "sizes": " + ".join(map(str, sizes))}
+    return named | {"chance to stop at the floor": np.mean(fired)}
+
+
+def stopping() -> Iterator[Row]:
+    """That chance should be under the floor itself, 1 in 10,000."""
+    sizes = [(15, 15), (5, 195), (20, 30, 150)]
+    yield from Parallel(-1)(delayed(_false_floors)(law, own) for law in LAWS for own in sizes)
+
+
 def gain() -> Iterator[Row]:
     """A faint checkerboard, which only the views of pairs of rows can see."""
     for n in (2500, 5000, 10_000, 20_000):
@@ -167,4 +256,4 @@ def gain() -> Iterator[Row]:
 
 
 if __name__ == "__main__":
-    main("large", {"level": level, "strata": strata, "gain": gain})
+    main("large", {f.__name__: f for f in (level, strata, covariates, stopping, gain)})

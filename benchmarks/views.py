@@ -48,7 +48,7 @@ class Trials:
 
     views: Array  # positions in CANDIDATES
     odds: Array  # data sets × labellings × views: p to the power −POWER
-    settings: Array  # 1 and the logs of n, d and k − 1, halved so that they vary about as much as the first
+    settings: Array  # 1, and the logs of n, d and k − 1, halved to be about as large
     task: Array
     importance: Array  # of each task
     bar: Array  # the power that each task should reach

@@ -35,8 +35,9 @@ def column_chunks(shape: tuple[int, ...], cells: int = CHUNK_CELLS) -> list[slic
     """Runs of the columns of an n × d table, with about so many cells in each."""
     return chunks(shape[1], cells // shape[0])
 
-# %% ../../nbs/core/chunks.ipynb #4a2f3231
-Item, Outcome = TypeVar("Item"), TypeVar("Outcome")
+# %% ../../nbs/core/chunks.ipynb #a2a85cb6
+Item = TypeVar("Item")
+Outcome = TypeVar("Outcome")
 
 
 def tracked(items: Iterable[Item], total: int, show: bool, label: str) -> Iterator[Item]:

@@ -61,21 +61,34 @@ class SparseTable:
 def _is_all(key: Any) -> bool:
     return isinstance(key, slice) and key == slice(None)
 
-# %% ../../nbs/core/sparse.ipynb #3b8b945d
+# %% ../../nbs/core/sparse.ipynb #99705a95
 def _is_zero_filled(dtype: Any) -> bool:
     return isinstance(dtype, pd.SparseDtype) and dtype.fill_value == 0
+
+
+def _from_columns(frame: pd.DataFrame) -> Any:
+    """The sparse matrix of a frame of numbers, if some of its columns are sparse."""
+    kinds = set(frame.dtypes)
+    others = [dtype for dtype in kinds if not _is_zero_filled(dtype)]
+    if len(others) == len(kinds) or not all(
+        isinstance(dtype, np.dtype) and dtype.kind in "biuf" for dtype in others
+    ):
+        return None
+    columns = [
+        own.array if _is_zero_filled(own.dtype) else pd.arrays.SparseArray(own, fill_value=0)
+        for _, own in frame.items()
+    ]
+    values = np.concatenate([column.sp_values for column in columns])
+    rows = np.concatenate([column.sp_index.to_int_index().indices for column in columns])
+    starts = np.cumsum([0, *(column.npoints for column in columns)])
+    return sparse.csc_matrix((values, rows, starts), frame.shape)  # it keeps the short indices
 
 
 def sparse_table(data: Any) -> SparseTable | None:
     """The data as they are stored, if they are vast and sparse and floats can hold them."""
     if not is_vast(data.shape):
         return None
-    if isinstance(data, pd.DataFrame) and all(map(_is_zero_filled, set(data.dtypes))):
-        columns = [column.array for _, column in data.items()]
-        values = np.concatenate([column.sp_values for column in columns])
-        rows = np.concatenate([column.sp_index.to_int_index().indices for column in columns])
-        starts = np.cumsum([0, *(column.npoints for column in columns)])
-        data = sparse.csc_array((values, rows, starts), data.shape)
+    data = _from_columns(data) if isinstance(data, pd.DataFrame) else data
     if not sparse.issparse(data) or data.dtype.kind not in "biuf":
         return None
     matrix = sparse.csc_array(data)

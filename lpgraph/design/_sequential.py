@@ -15,7 +15,7 @@ from ..core._multiplicity import benjamini_hochberg
 from ..core._tables import Floats, Ints
 from ._permutations import MAX_RESAMPLES
 
-# %% ../../nbs/design/sequential.ipynb #f8282a6d
+# %% ../../nbs/design/sequential.ipynb #eb9189e3
 Outcome = TypeVar("Outcome")
 _ENOUGH = 20  # exceedances, which fix a p-value to within about a fifth of itself
 
@@ -24,12 +24,11 @@ def sequential_pvalue(
     run: Callable[[int], Outcome],
     n_resamples: int,
     pvalue: Callable[[Any], float] = float,
-    enough: int = _ENOUGH,
 ) -> Outcome:
     """Call `run` with more and more relabellings, until its p-value is plain or all are used."""
-    count = 10 * enough - 1  # the bar is then 0.1, so no test stops near the usual level
+    count = 10 * _ENOUGH - 1  # the bar is then 0.1, so no test stops near the usual level
     while 2 * count < n_resamples:  # a stage of more than half the whole would save little
-        if pvalue(outcome := run(count)) > enough / (count + 1):
+        if pvalue(outcome := run(count)) > _ENOUGH / (count + 1):
             return outcome
         count = 10 * count + 9
     return run(n_resamples)

@@ -25,7 +25,7 @@ from ..design._terms import Hypothesis
 from ._contrasts import ROUNDING, as_pvalues, neg_log_f_tail
 from ._signs import dimension
 
-# %% ../../nbs/effects/coefficients.ipynb #2f8b4ab7
+# %% ../../nbs/effects/coefficients.ipynb #3486665c
 _MOST_SCORES = 2**20  # at a time, or 8 MB
 
 
@@ -63,7 +63,7 @@ class Residuals:
 
         def of_chunk(part: slice) -> Floats:
             if self.sandwich.single_rows:
-                scores = np.ascontiguousarray(self.E[:, part].T)[:, None] * by_weight
+                scores: Floats = np.ascontiguousarray(self.E[:, part].T)[:, None] * by_weight
             else:
                 scores = self.sandwich.scores(V.W, self.E[:, part]).transpose(2, 0, 1).copy()
             covariances = scores @ scores.swapaxes(1, 2)  # from d × q × units

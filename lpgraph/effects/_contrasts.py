@@ -41,7 +41,7 @@ def neg_log_f_tail(ratio: Floats, between: Floats, within: Floats) -> Floats:
     """−log p of an F ratio with these degrees of freedom."""
     return neg_log_beta_tail(within / (within + between * ratio), within / 2, between / 2)
 
-# %% ../../nbs/effects/contrasts.ipynb #b5d862e5
+# %% ../../nbs/effects/contrasts.ipynb #04c53ba8
 ROUNDING = 1e-20  # a variance below this, in units where the values are near 1, is rounding error
 
 
@@ -68,7 +68,7 @@ class Contrast:
         }
         return cls(**joined)
 
-    def _arrays(self) -> dict[str, Floats]:
+    def _arrays(self) -> dict[str, Any]:
         arrays = {field.name: getattr(self, field.name) for field in fields(self)}
         return {name: array for name, array in arrays.items() if array is not None}
 

@@ -20,7 +20,7 @@ def simes(neg_log_ps: Floats, tests: int = 0) -> float:
     best = np.sort(neg_log_ps)[::-1] - np.log(max(tests, len(neg_log_ps)) / ranks)
     return float(best.max(initial=0))
 
-# %% ../../nbs/effects/pooling.ipynb #fc314a65
+# %% ../../nbs/effects/pooling.ipynb #6b9db838
 def _discount(df: Floats) -> Floats:
     """One standard error off a variance, so that noise alone seldom makes a group's the largest."""
     return 1 - np.sqrt(2 / np.maximum(df, 2))
@@ -44,9 +44,8 @@ def common_test(contrast: Contrast, groups: list[slice]) -> float:
     if_independent = weights**2 @ contrast.variances
     largest_inflation = (_discount(df) * variances / (if_independent + ROUNDING)).max()
     variances = np.maximum(variances, if_independent * largest_inflation)
-    summed = Contrast(
-        *(row[None] for row in (weights @ contrast.centred, variances, sizes, df, influence))
-    )
+    means = weights @ contrast.centred
+    summed = Contrast(means[None], variances[None], sizes[None], df[None], influence[None])
     return float(cautious_test(summed)[0])
 
 # %% ../../nbs/effects/pooling.ipynb #d3def377

@@ -51,7 +51,7 @@ def _exposures(log_propensities: Floats) -> Floats:
     log_inverses = np.where(np.isfinite(log_propensities), -log_propensities, -np.inf)
     return np.exp(log_inverses - 2 * logsumexp(log_inverses, axis=1, keepdims=True))
 
-# %% ../../nbs/effects/weighted.ipynb #a869103e
+# %% ../../nbs/effects/weighted.ipynb #2e763aa0
 _FEWEST_DF = 0.1  # with less, the fit has used the group up
 _NEVER = 1e-9  # stands for a chance of 0
 _MOST_WORTH = 1e6  # rows; a small-sample correction of 1 in so many is none
@@ -252,7 +252,7 @@ class WeightedSample:
 
     @cached_property
     def _unit_lengths(self) -> Ints:
-        return np.diff(self._firsts, append=len(self.rows))  # type: ignore[arg-type]
+        return np.diff(np.arange(len(self.rows))[self._firsts], append=len(self.rows))
 
     def _unit_totals(self, values: Floats) -> Floats:
         """From … × n to … × units."""

@@ -127,7 +127,7 @@ def _check_used(source: Source) -> None:
             "no such sheet or member."
         )
 
-# %% ../../nbs/io/files.ipynb #a975c056
+# %% ../../nbs/io/files.ipynb #3b0e32aa
 def _load(source: Source, label_file: Path | None) -> Loaded:
     options, notes = source.options, source.notes
     labels = _label_file(label_file, options, notes) if label_file else None
@@ -155,7 +155,7 @@ def _load(source: Source, label_file: Path | None) -> Loaded:
 def load_table(path: Path, label_file: Path | None, options: FileOptions) -> Loaded:
     """Read a file and its labels, for the command line."""
     _check_options(options)
-    return _load(_source(path, options, []), label_file)
+    return _load(replace(_source(path, options, []), keep_sparse=True), label_file)
 
 
 def read_sets(
@@ -216,7 +216,7 @@ def _options(given: dict[str, Any]) -> FileOptions:
     _check_options(options := FileOptions(**given))
     return options
 
-# %% ../../nbs/io/files.ipynb #c77c6e78
+# %% ../../nbs/io/files.ipynb #399e25e9
 def read_table(
     path: str | os.PathLike[str],
     *,
@@ -252,6 +252,9 @@ def read_table(
     series matrices, QIIME 2's tables, and the exports of counting tools, MaxQuant, MetaboAnalyst
     and survey programs, also when packed with gzip, bzip2, xz or zip. Annotations of the samples
     are left out of the table unless an option names them.
+
+    An AnnData file may have 4 GB, and a sparse matrix in it 200 million stored values. If that
+    matrix has over 50 million cells, the table's columns are sparse too.
 
     Parameters
     ----------

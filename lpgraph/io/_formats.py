@@ -19,7 +19,7 @@ from ._layout import Sheet, find_table
 from ._study import FileOptions, Study
 from ._workbooks import is_workbook, workbook_grid
 
-# %% ../../nbs/io/formats.ipynb #58e86e99
+# %% ../../nbs/io/formats.ipynb #aecc3af7
 @dataclass
 class Source:
     """An unpacked file, with what the user has said about it."""
@@ -29,6 +29,7 @@ class Source:
     options: FileOptions = field(default_factory=FileOptions)
     notes: list[str] = field(default_factory=list)
     ids: list[set[str]] = field(default_factory=list)  # the label file's columns that could be IDs
+    keep_sparse: bool = False  # whether a vast sparse matrix stays so, even if it would fit densely
 
     @property
     def suffix(self) -> str:

@@ -5,21 +5,25 @@
 # %% auto #0
 __all__ = ['h5ad']
 
-# %% ../../nbs/io/h5ad.ipynb #f51d78a0
+# %% ../../nbs/io/h5ad.ipynb #0495d2d7
 import io
+import math
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from ..core._sparse import is_vast
 from ..core._tables import listing
-from ._cells import check_file_cells
+from ._cells import check_file_cells, check_stored_values, fits_densely
+from ._containers import HDF5
 from ._formats import Source, needs, reads
 from ._study import Study, Variable, text_of
 from ._typed import typed_variables
 
-# %% ../../nbs/io/h5ad.ipynb #fb781c4b
+# %% ../../nbs/io/h5ad.ipynb #4812afdd
 def _matrix_element(file: Any, layer: str | None) -> Any:
     layers = {"X": file["X"]} if "X" in file else {}
     layers |= dict(file.get("layers", {}))
@@ -29,17 +33,31 @@ def _matrix_element(file: Any, layer: str | None) -> Any:
         )
     element = layers[layer or "X"]
     rows, columns = map(int, element.shape if hasattr(element, "shape") else element.attrs["shape"])
-    check_file_cells(rows * (columns + len(file["obs"].attrs.get("column-order", ()))))
+    annotations = rows * len(file["obs"].attrs.get("column-order", ()))
+    if hasattr(element, "shape"):
+        check_file_cells(rows * columns + annotations)
+    else:
+        check_stored_values(len(element["data"]))
+        check_file_cells(rows + columns + annotations)
     return element
 
-# %% ../../nbs/io/h5ad.ipynb #b7e6fb6b
-def _annotated(X: Any, obs: pd.DataFrame, var: pd.DataFrame) -> Study:
+# %% ../../nbs/io/h5ad.ipynb #26db92cf
+def _columns(X: Any, keep_sparse: bool) -> Iterable[Any]:
+    if not sparse.issparse(X):
+        return np.asfortranarray(X).T
+    if fits_densely(math.prod(X.shape)) and not (keep_sparse and is_vast(X.shape)):
+        return X.toarray(order="F").T
+    X = X.tocsc()
+    X.sum_duplicates()
+    return (pd.arrays.SparseArray.from_spmatrix(X[:, j : j + 1]) for j in range(X.shape[1]))
+
+
+def _annotated(X: Any, obs: pd.DataFrame, var: pd.DataFrame, keep_sparse: bool) -> Study:
     if 0 in X.shape or X.shape != (len(obs), len(var)):
         raise ValueError("The AnnData file's matrix is empty, or does not fit its annotations.")
-    dense = X.toarray(order="F") if sparse.issparse(X) else np.asfortranarray(X)
     matrix = [
         Variable(str(name), pd.Series(column, copy=False), "number")
-        for name, column in zip(var.index, dense.T, strict=True)
+        for name, column in zip(var.index, _columns(X, keep_sparse), strict=True)
     ]
     key = obs.index.name if obs.index.name and obs.index.name not in obs else "obs_names"
     ids = Variable(str(key), list(map(str, obs.index)), "identifier")
@@ -47,11 +65,11 @@ def _annotated(X: Any, obs: pd.DataFrame, var: pd.DataFrame) -> Study:
     places = range(1, len(obs) + 1)
     return Study(matrix, [ids, *typed_variables(obs)], places, "in row", features, measured=True)
 
-# %% ../../nbs/io/h5ad.ipynb #3f0dc3f8
+# %% ../../nbs/io/h5ad.ipynb #7cca725b
 @reads("bytes")
 def h5ad(source: Source) -> Study | None:
     """An AnnData file."""
-    if not source.data.startswith(b"\x89HDF") or source.suffix in (".biom", ".gctx", ".loom"):
+    if not source.data.startswith(HDF5) or source.suffix in (".biom", ".gctx", ".loom"):
         return None
     if source.suffix != ".h5ad" and b"anndata" not in source.data:
         return None
@@ -64,4 +82,4 @@ def h5ad(source: Source) -> Study | None:
         raise ValueError(f"The AnnData file is damaged: {error}") from error
     if not isinstance(obs, pd.DataFrame):
         raise ValueError("The AnnData file has an old layout. Read and write it with anndata.")
-    return _annotated(X, obs, var)
+    return _annotated(X, obs, var, source.keep_sparse)

@@ -5,17 +5,18 @@
 # %% auto #0
 __all__ = ['Kind', 'Variable', 'text_of', 'Study', 'take_features', 'is_square', 'take_samples', 'FileOptions']
 
-# %% ../../nbs/io/study.ipynb #5e426f90
+# %% ../../nbs/io/study.ipynb #207c1aee
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
+import numpy as np
 import pandas as pd
 
 from ._cells import normalised
 from ._numbers import Native
 
-# %% ../../nbs/io/study.ipynb #693632b5
+# %% ../../nbs/io/study.ipynb #61129ea8
 Kind = Literal[
     "unknown", "identifier", "number", "boolean", "duration", "text", "categories", "date", "other"
 ]
@@ -35,8 +36,8 @@ class Variable:
     def typed(self) -> bool:
         return isinstance(self.cells, pd.Series)
 
-    def take(self, rows: Sequence[int]) -> "Variable":
-        cells = self.cells.iloc[list(rows)] if self.typed else [self.cells[row] for row in rows]
+    def take(self, rows: Any) -> "Variable":
+        cells = self.cells.take(rows) if self.typed else [self.cells[row] for row in rows]
         return replace(self, cells=cells)
 
 # %% ../../nbs/io/study.ipynb #2a5f3db6
@@ -82,7 +83,7 @@ def take_features(study: Study, kept: Sequence[int]) -> Study:
     }
     return replace(study, matrix=[study.matrix[j] for j in kept], features=features)
 
-# %% ../../nbs/io/study.ipynb #d23cc311
+# %% ../../nbs/io/study.ipynb #7f4ee733
 def is_square(study: Study) -> bool:
     """Whether the columns after the first are named after the samples, in their order."""
     first, *rest = study.variables
@@ -96,10 +97,11 @@ def take_samples(study: Study, kept: Sequence[int]) -> Study:
     if is_square(study):
         lead = len(study.matrix) - len(study.places)  # 1 if the names are still in the matrix
         study = take_features(study, [*range(lead), *(lead + row for row in kept)])
+    rows = np.array(kept, dtype=int)  # once, and not for each of thousands of columns
     return replace(
         study,
-        matrix=[variable.take(kept) for variable in study.matrix],
-        samples=[variable.take(kept) for variable in study.samples],
+        matrix=[variable.take(rows) for variable in study.matrix],
+        samples=[variable.take(rows) for variable in study.samples],
         places=[study.places[row] for row in kept],
     )
 

@@ -55,12 +55,14 @@ def _labels(variable: Variable, column: Column, options: FileOptions, setting: S
         return Reading("labels", categories(column, setting).values)
     return labels(column, setting)
 
-# %% ../../nbs/io/table.ipynb #a68e49aa
+# %% ../../nbs/io/table.ipynb #552865a7
 def _stored_numbers(variable: Variable, setting: Setting) -> Reading:
     cells, name = variable.cells, variable.name
     if variable.kind == "duration":
         setting.notes.append(f"Column {name!r} holds durations, which were read as seconds.")
         return Reading("duration in seconds", pd.to_timedelta(cells).dt.total_seconds().to_numpy())
+    if setting.measured and isinstance(cells.dtype, pd.SparseDtype):
+        return Reading("number", cells.array)
     if setting.measured and cells.dtype == np.float32:  # a large matrix stays half the size
         return Reading("number", cells.to_numpy())
     values = cells.to_numpy(dtype=float, na_value=np.nan)
@@ -74,6 +76,8 @@ def _stored_numbers(variable: Variable, setting: Setting) -> Reading:
 
 
 def _without_codes(values: Any, missing: Sequence[str]) -> Any:
+    if missing and isinstance(values, pd.arrays.SparseArray):
+        return pd.arrays.SparseArray(_without_codes(np.asarray(values), missing), fill_value=0)
     for code in missing if isinstance(values, np.ndarray) else []:
         with contextlib.suppress(ValueError):  # the code is a word
             values = np.where(values == float(code), np.nan, values)

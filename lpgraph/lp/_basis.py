@@ -56,7 +56,7 @@ def _untied_table(n: int, top: int) -> list[Floats]:
     ranks = np.arange(n) - (n - 1) / 2
     return [row[0] for row in _polynomials(ranks[None, :], np.array([n]), top)]
 
-# %% ../../nbs/lp/basis.ipynb #7af6805d
+# %% ../../nbs/lp/basis.ipynb #8286cd1f
 def _tied_tables(new_value: Any, top: int) -> tuple[list[Floats], Ints]:
     """For d sorted rows: the polynomials at their u distinct values, and each value's entry."""
     (d, n), distinct = new_value.shape, new_value.sum(axis=1)
@@ -65,7 +65,7 @@ def _tied_tables(new_value: Any, top: int) -> tuple[list[Floats], Ints]:
     counts.ravel()[entries] = lengths
     ranks, roots = counts.cumsum(axis=1) - (counts + n) / 2, np.sqrt(counts * u / n)
     weighted = _polynomials(ranks * u / n, distinct, top, roots)
-    tables = [own / np.where(counts > 0, roots, 1) for own in weighted]
+    tables: list[Floats] = [own / np.where(counts > 0, roots, 1) for own in weighted]
     return tables, np.repeat(entries, lengths).reshape(d, n)
 
 

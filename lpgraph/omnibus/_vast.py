@@ -23,14 +23,14 @@ from ._scores import Scores, represented
 from ._scoring import MaxType
 from ._table import Table
 
-# %% ../../nbs/omnibus/vast.ipynb #24cb1698
+# %% ../../nbs/omnibus/vast.ipynb #cb5d2e56
 COMPONENTS = 20  # about as many as the study of single cells usually keeps
 _PROBES = 64  # columns of Ω; the spare ones let the weaker components through
 
 
 def _in_components(table: Table, sketch: Floats) -> Table:
     """The table with the leading components of the n × probes sketch as its columns."""
-    scores = np.zeros((table.n, 1))
+    scores: Floats = np.zeros((table.n, 1))
     if sketch.any():
         scores = Axes.of(sketch, floor=1e-10).scores[:, -COMPONENTS:]  # the floor is rounding
     places = np.arange(scores.shape[1])

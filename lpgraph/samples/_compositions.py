@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['rarefy', 'size_factors', 'on_relative_scale']
 
-# %% ../../nbs/samples/compositions.ipynb #2216bd06
+# %% ../../nbs/samples/compositions.ipynb #7fe51ce8
 from typing import Any
 
 import numpy as np
@@ -13,14 +13,15 @@ import pandas as pd
 from scipy import sparse, stats
 
 from ..core._options import Stream, as_seed, check_count, stream
-from ..core._tables import Floats, as_frame, is_anndata, listing
+from ..core._tables import Floats, as_frame, check_cells, is_anndata, listing
 from ._samples import Sample
 
-# %% ../../nbs/samples/compositions.ipynb #4c387cdb
+# %% ../../nbs/samples/compositions.ipynb #12f9688c
 _MOST_READS = 10**9 - 1  # in a row; the limit of NumPy's sampler
 
 
 def _counts(frame: pd.DataFrame) -> Any:
+    check_cells(*frame.shape)
     values = frame.to_numpy(dtype=float, na_value=np.nan)
     if (wrong := ~(np.isfinite(values) & (values >= 0) & (values == np.rint(values)))).any():
         raise ValueError(
