@@ -49,6 +49,7 @@ website:
           - howto/pbc.ipynb
           - howto/gene_sets.ipynb
           - howto/crispr.ipynb
+          - howto/large.ipynb
           - howto/balance.ipynb
           - howto/prediction.ipynb
           - howto/power.ipynb

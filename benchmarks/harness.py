@@ -74,7 +74,8 @@ def memory(what: str, code: str, most: float) -> Row:
         "peak = next(line for line in open('/proc/self/status') if line.startswith('VmHWM'))\n"
         "print(time.perf_counter() - start, int(peak.split()[1]) / 2**20)"
     )
-    elapsed, peak = map(float, subprocess.check_output([sys.executable, "-c", program]).split())
+    printed = subprocess.check_output([sys.executable, "-c", program])
+    elapsed, peak = map(float, printed.split()[-2:])
     return ratio(what, elapsed, "", 1, None) | {
         "measured": peak,
         "unit": "GiB",

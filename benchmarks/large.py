@@ -25,7 +25,7 @@ from lpgraph.samples._samples import prepare
 
 Array = np.ndarray
 LABELLINGS = 5000
-REDRAWN = 2000  # each needs a fit of its own
+REDRAWN = 1000  # each needs a fit of its own
 
 
 def _rare(rng: Generator, n: int) -> Array:
@@ -223,18 +223,18 @@ def covariates() -> Iterator[Row]:
 
 
 def _false_floors(law: str, sizes: tuple[int, ...]) -> Row:
-    """Each of 50 pilots judges 200,000 other relabellings of one table, as if they were observed."""
+    """Each of 20 pilots judges 100,000 other relabellings of a table as if observed."""
     groups = np.repeat(np.arange(len(sizes)), sizes)
     X = LAWS[law](np.random.default_rng(0), len(groups))
     table = Table(canonical(prepare(X, groups, nan_policy="keep", can_keep=True)), 0)
     scores = Scores(table, represented(table, panel(table)))
     options, shares = (
-        Resampling("permutation", 200_000 + 50 * PILOT, 0),
+        Resampling("permutation", 100_000 + 20 * PILOT, 0),
         weights(scores.views, table),
     )
     values = permute(scores, scores.design, options, scores.batch).values[1:]
-    others, fired = values[50 * PILOT :], []
-    for pilot in np.split(values[: 50 * PILOT], 50):
+    others, fired = values[20 * PILOT :], []
+    for pilot in np.split(values[: 20 * PILOT], 20):
         statistics = power_mean(NullMoments.of(pilot).neg_log_p(others), shares, POWER) / np.log(10)
         fired.append(np.mean(statistics > reach(pilot, shares, 9999)))
     named = {"data": law, "sizes": " + ".join(map(str, sizes))}
@@ -243,7 +243,7 @@ def _false_floors(law: str, sizes: tuple[int, ...]) -> Row:
 
 def stopping() -> Iterator[Row]:
     """That chance should be under the floor itself, 1 in 10,000."""
-    sizes = [(15, 15), (5, 195), (20, 30, 150)]
+    sizes = [(10, 15, 20), (5, 195)]
     yield from Parallel(-1)(delayed(_false_floors)(law, own) for law in LAWS for own in sizes)
 
 

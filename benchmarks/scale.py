@@ -1,11 +1,17 @@
 """Many rows and many tests, with default arguments. Run it on an idle machine."""
 
+import subprocess
+import sys
+import tempfile
 from collections.abc import Iterator
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from harness import Row, main, memory, race, ratio, seconds, speedup
+from scipy import sparse
 from scipy.stats import rankdata
 from speed import normal
 
@@ -26,25 +32,114 @@ def rows() -> Iterator[Row]:
     )
 
 
-def _study(design: str, n: int = 60_000, d: int = 30) -> tuple[Any, Any, dict[str, Any]]:
-    """Every column has moved a little, and follows the blocks."""
+def _study(design: str, n: int, d: int) -> tuple[Any, Any, dict[str, Any]]:
+    """Every column has moved a little, and follows the blocks or the covariates."""
     rng = np.random.default_rng(0)
     X, odds = rng.normal(size=(n, d)), rng.logistic(size=n)
+    if "covariates" in design:
+        Z = rng.normal(size=(n, 3))
+        groups = Z.sum(axis=1) / 2 + odds > 0
+        X += Z @ rng.normal(size=(3, d)) / 3 + 0.03 * groups[:, None]
+        return X, groups, {"covariates": Z}
     blocks = rng.integers(int(design.split()[0]), size=n)
     groups, shift = (blocks % 2, 0.3) if "donors" in design else (blocks / 8 - 1 + odds > 0, 0.03)
-    return (
-        X + 0.3 * rng.normal(size=(24, d))[blocks] + shift * groups[:, None],
-        groups,
-        {"blocks": blocks},
-    )
+    X += 0.3 * rng.normal(size=(24, d))[blocks] + shift * groups[:, None]
+    return X, groups, {"blocks": blocks}
+
+
+def _printed(X: Any, groups: Any, **options: Any) -> str:
+    return repr(lp.compare(X, groups, rng=0, **options))
 
 
 def designs() -> Iterator[Row]:
-    for design in ("12 sites", "24 donors"):
-        X, groups, options = _study(design)
-        run = partial(lp.compare, X, groups, rng=0, **options)
-        ours, theirs = race(lambda run=run: repr(run()), partial(rankdata, X, axis=0), repeats=3)
-        yield ratio(f"compare, 60,000 × 30, {design}, printed", ours, "rankdata", theirs, 12)
+    studies = [(design, 60_000, 30) for design in ("12 sites", "24 donors", "3 covariates")]
+    for design, n, d in [*studies, ("12 sites", 10**6, 20)]:
+        X, groups, options = _study(design, n, d)
+        calls = partial(_printed, X, groups, **options), partial(rankdata, X, axis=0)
+        ours, theirs = race(*calls, repeats=3 if n < 10**6 else 1)
+        yield ratio(f"compare, {n:,} × {d}, {design}, printed", ours, "rankdata", theirs, 12)
+
+
+def counts(n: int, d: int, filled: float, rise: float = 0.5) -> tuple[Any, np.ndarray, np.ndarray]:
+    """Sparse counts, their groups and their 20 donors. A hundred genes rise in the second group."""
+    rng, donors = np.random.default_rng(0), np.arange(n) * 20 // n
+    rates, parts = rng.lognormal(np.log(filled) - 0.42, 1, d), []
+    for donor, size in enumerate(np.bincount(donors)):
+        own = rates * (1 + rise * (donor % 2) * (np.arange(d) < 100))
+        parts.append(sparse.csr_matrix(rng.poisson(own, (size, d)), dtype="f4"))
+    return sparse.vstack(parts), donors % 2, donors
+
+
+def _cells(X: Any, groups: np.ndarray, **others: np.ndarray) -> Any:
+    import anndata
+
+    cells = anndata.AnnData(X)
+    for name, labels in {"group": groups, **others}.items():
+        cells.obs[name] = pd.Categorical(labels.astype(str))
+    return cells
+
+
+def genes() -> Iterator[Row]:
+    """Needs scanpy, whose test is of location alone."""
+    from scanpy.tl import rank_genes_groups
+
+    for name, rise in [("100 genes differ", 0.5), ("none differs", 0)]:
+        X, groups, _ = counts(15_000, 2500, 0.04, rise)
+        peer = partial(rank_genes_groups, _cells(X.log1p(), groups), "group", method="wilcoxon")
+        peer()  # compiles its kernels
+        calls = partial(_printed, X, groups), partial(rankdata, X.toarray().astype(float), axis=0)
+        ours, theirs, scanpy = race(*calls, peer, repeats=3)
+        what = f"compare, 15,000 × 2,500 counts, 4% filled, {name}, printed"
+        yield ratio(what, ours, "rankdata", theirs, 12)
+        yield ratio(f"the same, {name}", ours, f"scanpy's Wilcoxon, {scanpy:.1f} s", scanpy, None)
+    with tempfile.TemporaryDirectory() as folder:
+        sparse.save_npz(path := f"{folder}/counts.npz", counts(15_000, 2500, 0.04)[0])
+        code = f"from scipy import sparse; X = sparse.load_npz({path!r})\n"
+        code += "repr(lp.compare(X, np.arange(15_000) // 750 % 2))"
+        yield memory("compare's memory, the same counts, printed", code, 1.5)
+
+
+def h5ad() -> Iterator[Row]:
+    X, groups, donors = counts(50_000, 20_000, 0.05)
+    with tempfile.TemporaryDirectory() as folder:
+        _cells(X, groups, donor=donors).write_h5ad(path := f"{folder}/cells.h5ad")
+        words = ["compare", path, "--groups", "group", "--blocks", "donor", "--seed", "0"]
+        code = f"from lpgraph._cli import main; assert main({words}) == 0"
+        yield memory("lpgraph compare, h5ad of 50,000 × 20,000, 5% filled, 20 donors", code, 6)
+
+
+_BASELINE = "c8f6d69"  # a release that relabels 9,999 times, on whole tables
+_NORMAL = "g = np.arange({0}) % 2; X = np.random.default_rng(0).normal(size=({0}, {1}))"
+_COMPARE = "repr(lp.compare(X, g, rng=0))"
+_CRISPR = """import os, anndata; from sklearn.decomposition import PCA
+cells = anndata.read_h5ad(os.environ["LPGRAPH_DATA"] + "/papalexi.h5ad")
+X = cells.X.toarray(); X = np.log1p(X / X.sum(axis=1, keepdims=True) * np.median(X.sum(axis=1)))
+cells = anndata.AnnData(PCA(20, random_state=0).fit_transform(X), cells.obs)"""
+_SCREEN = "lp.compare_to_control(cells, 'perturbation', 'non-targeting', blocks='bio_rep', rng=0)"
+
+
+def _timed(folder: Any, setup: str, call: str, repeats: int) -> float:
+    """The median time of `call` in a new process, which imports the lpgraph in `folder`."""
+    program = f"import timeit, numpy as np, lpgraph as lp\n{setup}\n"
+    program += f"print(np.median(timeit.repeat(lambda: {call}, number=1, repeat={repeats})))"
+    return float(subprocess.check_output([sys.executable, "-c", program], cwd=folder))
+
+
+def everyday() -> Iterator[Row]:
+    """Needs the repository's history, and LPGRAPH_DATA."""
+    root, wine = Path(__file__).parents[1], "w = lp.datasets.load('wine'); X, g = w.X, w.groups"
+    cases = [("compare, wine, printed", wine, _COMPARE, 5, 1 / 3)]
+    for n, d, shift in [(4000, 100, 0), (4000, 100, 0.1), (200, 20_000, 0), (200, 20_000, 0.1)]:
+        setup = _NORMAL.format(n, d) + f" + {shift} * g[:, None]"
+        what = f"compare, {n:,} × {d:,}{', shifted' * bool(shift)}, printed"
+        cases.append((what, setup, _COMPARE, 3, 1 / 2))
+    cases.append(("compare_to_control, the CRISPR screen", _CRISPR, _SCREEN, 1, 1 / 4))
+    with tempfile.TemporaryDirectory() as old:
+        packed = subprocess.check_output(["git", "archive", _BASELINE, "lpgraph"], cwd=root)
+        subprocess.run(["tar", "-x", "-C", old], input=packed, check=True)
+        for what, setup, call, repeats, most in cases:
+            ours, theirs = (_timed(folder, setup, call, repeats) for folder in (root, old))
+            yield ratio(what, ours, f"release {_BASELINE}", theirs, round(most, 2))
 
 
 def pairs() -> Iterator[Row]:
@@ -116,4 +211,5 @@ def adjusting() -> Iterator[Row]:
 
 
 if __name__ == "__main__":
-    main("scale", {f.__name__: f for f in (rows, designs, pairs, control, sets, adjusting)})
+    sections = rows, designs, genes, h5ad, everyday, pairs, control, sets, adjusting
+    main("scale", {f.__name__: f for f in sections})

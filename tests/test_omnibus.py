@@ -141,7 +141,7 @@ def test_level_on_rows_sorted_by_group(design, rng):
 def test_views_built_once_serve_any_number_of_resamples(rng):
     sample = canonical(prepare(rng.normal(size=(40, 3)), np.arange(40) % 2))
     built = Omnibus(sample, Resampling("auto", 999, 3))
-    for count in (99, 999):
+    for count in (99, 999, 19):
         assert_same(built.verdict(count), judge(sample, Resampling("auto", count, 3)))
 
 
@@ -163,15 +163,17 @@ def test_the_limit_agrees_with_permutation(k, rng):
     assert abs(limit.pvalue - exact.pvalue) <= 4 * error + 1e-3
 
 
-@pytest.mark.parametrize("design", ["sites", "pairs"])
+@pytest.mark.parametrize("design", ["sites", "pairs", "a covariate"])
 def test_the_limit_agrees_with_permutation_under_a_design(design, rng):
     rows = np.arange(5400)
     blocks = rows // (2 if design == "pairs" else 1800)
     groups = rows % 2 if design == "pairs" else blocks - 1.5 + rng.logistic(size=5400) > 0
     X = rng.exponential(1 + blocks % 3) + 0.08 * groups
+    given = (
+        {"covariates": blocks + rng.random(5400)} if design == "a covariate" else {"blocks": blocks}
+    )
     limit, exact = (
-        verdict(X, groups, method=m, n_resamples=499, blocks=blocks)
-        for m in ("auto", "permutation")
+        verdict(X, groups, method=m, n_resamples=499, **given) for m in ("auto", "permutation")
     )
     assert limit.null is None and exact.null is not None
     assert limit.statistic == pytest.approx(exact.statistic, rel=0.25, abs=0.25)
@@ -193,7 +195,7 @@ def test_draws_are_spent_where_they_matter(shift, draws, rng):
     assert found.pvalue == 1e-4 if shift == 1 else (found.pvalue > 0.1) == (shift == 0)
 
 
-@pytest.mark.parametrize("reason", ["a tiny group", "only rare values", "a numeric covariate"])
+@pytest.mark.parametrize("reason", ["a tiny group", "only rare values", "covariates in pairs"])
 def test_auto_permutes_where_the_limit_is_not_trusted(reason, rng):
     X, groups, extra = rng.normal(size=(5200, 2)), np.arange(5200) % 2, {}
     if reason == "a tiny group":
@@ -201,7 +203,7 @@ def test_auto_permutes_where_the_limit_is_not_trusted(reason, rng):
     elif reason == "only rare values":
         X = X > 3
     else:
-        extra = {"covariates": rng.normal(size=5200)}
+        extra = {"covariates": rng.normal(size=5200), "blocks": np.arange(5200) // 2}
     assert verdict(X, groups, n_resamples=19, **extra).null is not None
     if not extra:
         assert "trust" in verdict(X, groups, method="asymptotic").notes[-1]

@@ -196,7 +196,7 @@ def _recalled(plan: Design, options: Resampling, batch: int) -> tuple[Iterable[I
         memo[key] = list(batches), total, exact
     return memo[key]
 
-# %% ../../nbs/design/permutations.ipynb #3a9a81f9
+# %% ../../nbs/design/permutations.ipynb #b6494bf9
 def default_batch(plan: Design) -> int:
     """As many labellings as make 4 MiB of indicators, which stay in the cache."""
     return max(1, min(2048, 2**19 // (len(plan.by_row(plan.labels)) * int(plan.labels.max()))))
@@ -210,16 +210,32 @@ def _counting_repeats(batches: Iterable[Ints], observed: Ints, counts: list[int]
         yield labels
 
 
+def _after(batches: Iterable[Ints], count: int) -> Iterator[Ints]:
+    """The batches without their first `count` labellings."""
+    for labels in batches:
+        if count < len(labels):
+            yield labels[max(count, 0) :]
+        count -= len(labels)
+
+
 def permute(
     score: Callable[[Ints], Floats],
     plan: Design,
     options: Resampling,
     batch: int | None = None,
+    earlier: Null | None = None,
 ) -> Null:
-    """Score the observed labelling and its relabellings."""
+    """Score the observed labelling and its relabellings.
+
+    Independent draws begin with those of an `earlier`, shorter run, which are not scored again.
+    """
     batch = batch or default_batch(plan)
     batches, total, exact = _recalled(plan, options, batch)
     repeats: list[int] = []
+    known: list[Floats] = []
+    if earlier and plan.walk is None and not exact and len(earlier.values) < total:
+        known, batches = [earlier.values], _after(batches, len(earlier.values))
+        total -= len(earlier.values)
     if plan.walk is not None:
         batches = _counting_repeats(batches, plan.by_row(plan.labels), repeats)
     scores: Iterable[Floats] = map(score, batches)
@@ -229,7 +245,7 @@ def permute(
         workers = Parallel(options.n_jobs, backend="threading", return_as="generator")
         scores = workers(delayed(score)(labels) for labels in batches)
     values = np.concatenate(
-        list(tracked(scores, -(-total // batch), options.progress, "permuting"))
+        [*known, *tracked(scores, -(-total // batch), options.progress, "permuting")]
     )
     if np.isnan(values).any():
         raise ValueError("The statistic is undefined for these data under some labelling.")

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['function_of', 'references', 'methods']
 
-# %% ../../nbs/display/methods.ipynb #8a358822
+# %% ../../nbs/display/methods.ipynb #e32fa126
 import inspect
 from importlib import import_module
 from typing import Any
@@ -18,9 +18,10 @@ from ..effects._margins import MARGINAL
 from ..explain._kinds import BORROWED_NOTE
 from ..explain._summary import adjustment
 from ..explain._wording import series
+from ..omnibus._verdict import PILOT
 from ..samples._results import omission_note, plain
 from ..workflows._balance import BalanceResult
-from ..workflows._compare import CompareResult
+from ..workflows._compare import NOT_DRAWN, CompareResult
 
 # %% ../../nbs/display/methods.ipynb #9d90d6ed
 _FUNCTIONS = {  # by the result's class, or else by the first word of its test's name
@@ -64,7 +65,7 @@ def references(result: Any, paragraph: str) -> list[str]:
     found = [" ".join(entry.split()) for entry in entries if entry.strip()]
     return [entry for entry in found if name != "compare" or entry.split()[0] in paragraph]
 
-# %% ../../nbs/display/methods.ipynb #621e7d86
+# %% ../../nbs/display/methods.ipynb #c59bc3ea
 def _on_design(result: Any) -> list[str]:
     """The independent units, and what was adjusted for."""
     independent = "The rows were taken to be independent."
@@ -108,6 +109,11 @@ def _on_pvalue(result: Any) -> str:
         return f"The p-value is {method}, and used no relabellings."
     what = "patterns of signs" if result.test == "manova" else "relabellings (permutations)"
     drawn = f"all {count:,}" if result.enumerated else f"{count:,} random"
+    if NOT_DRAWN in result.notes:
+        return (
+            f"The p-value is the least that {drawn} {what} allow. Drawing stopped after "
+            f"{PILOT}, which all fell far short of the statistic."
+        )
     return f"The p-value comes from {drawn} {what}."
 
 

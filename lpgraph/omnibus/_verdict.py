@@ -92,7 +92,7 @@ def _notes(table: Table, source: Source) -> list[str]:
         ]
     return []
 
-# %% ../../nbs/omnibus/verdict.ipynb #6062a4bd
+# %% ../../nbs/omnibus/verdict.ipynb #87e1bf19
 class Omnibus:
     """The views of one sample, built once, to be judged with any number of resamples."""
 
@@ -114,6 +114,7 @@ class Omnibus:
         if not self.source.views:
             raise NoVariationError(NOTHING_LEFT)
         self.options, self.weights = options, weights(self.source.views, table)
+        self._last: Null | None = None
 
     def _scored(self, count: int) -> Null:
         """Labellings × views: the observed labelling, and `count` others."""
@@ -122,7 +123,8 @@ class Omnibus:
             return Null(source.values(count, options.seed), exact=False)
         if isinstance(source, VastScores):  # which has threads and a progress bar of its own
             options = replace(options, n_jobs=None, progress=False)
-        return permute(source, source.design, options, source.batch)
+        self._last = permute(source, source.design, options, source.batch, self._last)
+        return self._last
 
     @cached_property
     def _pilot(self) -> Null:

@@ -193,7 +193,10 @@ def _shared_control(
         return None
     return SharedControl.of(sample.X[controls], max(fitting), options.n_resamples, options.seed)
 
-# %% ../../nbs/workflows/control.ipynb #8667c01f
+# %% ../../nbs/workflows/control.ipynb #cd3c0c72
+_THREADED_CONTROLS = 500  # rows; with fewer, most time is Python's own, which threads cannot share
+
+
 def _outcomes(
     inputs: Inputs,
     sample: Sample,
@@ -227,7 +230,8 @@ def _outcomes(
 
     # Each batch carries the controls. With as many other rows, that at most doubles the memory.
     size = max(len(groups) // 200, int(len(controls) / np.mean(sizes)), 1)
-    return run_trials(batch_of, len(groups), size, options, alpha)
+    threads = test is compare and len(controls) >= _THREADED_CONTROLS
+    return run_trials(batch_of, len(groups), size, options, alpha, threads)
 
 # %% ../../nbs/workflows/control.ipynb #017b697c
 def compare_to_control(

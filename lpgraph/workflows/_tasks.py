@@ -5,12 +5,12 @@
 # %% auto #0
 __all__ = ['Test', 'TESTS', 'named_test', 'run_tasks']
 
-# %% ../../nbs/workflows/tasks.ipynb #1e3458a8
+# %% ../../nbs/workflows/tasks.ipynb #bfafd227
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any
 
-from ..core._chunks import tracked
+from ..core._chunks import each, tracked, working
 from ..core._options import check_choice, check_workers
 from ..graphs._edge_counts import edge_count_test
 from ..graphs._exact import crossmatch_test, hamiltonian_test
@@ -55,7 +55,7 @@ def named_test(test: str | Test) -> tuple[str, Test]:
     name = check_choice("test", str(test).removesuffix("_test").replace("_", "-"), TESTS)
     return name, TESTS[name]
 
-# %% ../../nbs/workflows/tasks.ipynb #ae310267
+# %% ../../nbs/workflows/tasks.ipynb #87dcacad
 class _Numbered:
     def __init__(self, number: int, task: Callable[[], Any]) -> None:
         self.number, self.task = number, task
@@ -107,7 +107,19 @@ def _until_done(
 
 
 def run_tasks(
-    tasks: Sequence[Callable[[], Any]], n_jobs: int | None, progress: bool, label: str
+    tasks: Sequence[Callable[[], Any]],
+    n_jobs: int | None,
+    progress: bool,
+    label: str,
+    threads: bool = False,
 ) -> Iterator[tuple[int, Any]]:
-    """Each task's position and outcome, as they finish."""
+    """Each task's position and outcome, as they finish.
+
+    Tasks that gain from `threads` get one for each core, unless the user has chosen workers.
+    """
+    from joblib import effective_n_jobs
+
+    if threads and n_jobs is None and effective_n_jobs(None) == 1 and len(tasks) > 1:
+        with working(None, progress):
+            return enumerate(each(lambda task: task(), tasks, label))
     return tracked(_until_done(tasks, check_workers(n_jobs)), len(tasks), progress, label)

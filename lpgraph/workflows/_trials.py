@@ -121,9 +121,14 @@ def _finish(batch: Batch, count: int, early: bool, alpha: float) -> list[Outcome
             outcomes.append(_named(found) if found.pvalue <= alpha else replace(found, kind=None))
     return outcomes
 
-# %% ../../nbs/workflows/trials.ipynb #e8c8e56c
+# %% ../../nbs/workflows/trials.ipynb #15ca3f13
 def run_trials(
-    batch_of: Callable[[Ints], Batch], total: int, size: int, options: Resampling, alpha: float
+    batch_of: Callable[[Ints], Batch],
+    total: int,
+    size: int,
+    options: Resampling,
+    alpha: float,
+    threads: bool = False,
 ) -> list[Outcome]:
     """The outcomes of `total` tests. `batch_of` packs those at some positions, `size` at a time."""
 
@@ -131,7 +136,7 @@ def run_trials(
         parts = [places[start : start + size] for start in range(0, len(places), size)]
         tasks = [partial(_finish, batch_of(part), count, early, alpha) for part in parts]
         label = "testing" if early else "refining"
-        done = dict(run_tasks(tasks, options.n_jobs, options.progress, label))
+        done = dict(run_tasks(tasks, options.n_jobs, options.progress, label, threads))
         return [outcome for task in range(len(tasks)) for outcome in done[task]]
 
     outcomes = run(np.arange(total), options.n_resamples, True, size)
