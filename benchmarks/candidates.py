@@ -18,17 +18,16 @@ import problems
 import published
 
 import lpgraph as lp
-from lpgraph.core._distances import Rows
 from lpgraph.design._permutations import Resampling, permute
 from lpgraph.omnibus._kernels import energy, kernel, products
-from lpgraph.omnibus._neighbours import graph, popularity, sparseness
+from lpgraph.omnibus._neighbours import graph, outlyingness, popularity, sparseness
 from lpgraph.omnibus._order import canonical
 from lpgraph.omnibus._panel import View, setting
-from lpgraph.omnibus._rows import agreement, logged, misfit, novelty, squares
-from lpgraph.omnibus._scales import Columns, Lazy, lengths
+from lpgraph.omnibus._rows import agreement, conformity, logged, novelty, squares
+from lpgraph.omnibus._scales import lengths
 from lpgraph.omnibus._scores import Scores, represented
 from lpgraph.omnibus._scoring import MaxType, NullMoments, OneGroup, SumType, Within, power_mean
-from lpgraph.omnibus._table import Space, Table
+from lpgraph.omnibus._table import Table
 from lpgraph.samples._samples import prepare
 from lpgraph.simulate import Scenario
 
@@ -53,30 +52,23 @@ def remoteness(table: Table, form: str) -> Array | None:
     return logged(lengths(axes.whitened(0.1))) if axes else None
 
 
-def outlyingness(space: Space | None) -> Columns | None:
-    """Each row's mean distance to the other landmarks, on a log scale."""
-    if space is None or not (typical := space.between_landmarks.mean()):
+RIDGE = 0.2  # of the mean variance; without it, many columns would predict each other perfectly
+
+
+def misfit(table: Table, form: str) -> Array | None:
+    """How badly each row's values are predicted, each from the row's other values."""
+    if (axes := table.axes(form)) is None or axes.columns.shape[1] < 2:
         return None
-    others = np.full(len(space.distances), len(space.landmarks))
-    others[space.landmarks] -= 1
-
-    def mean_distance(rows: Rows) -> Array:
-        return np.log(space.to_landmarks(rows).sum(axis=1) / others[rows] / typical + 1e-3)
-
-    return Lazy(mean_distance)
+    floor = RIDGE * axes.variances.mean()
+    shrunk = axes.variances / (axes.variances + floor)
+    errors = axes.columns - (axes.scores * shrunk) @ axes.directions.T
+    spread = np.sqrt(lengths(errors.T) / table.n)
+    return logged((np.abs(errors) / np.where(spread > 0, spread, 1)).sum(axis=1))
 
 
 def directions(columns: Array) -> Array:
     """Each row scaled to one length, so that the noisy rows count no more than the others."""
     return columns / np.sqrt(lengths(columns) / columns.shape[1] + 1e-3)[:, None]
-
-
-def conformity(table: Table) -> Array | None:
-    """The mean squared cosine between each row and the others."""
-    if (axes := table.axes("winsorised")) is None or axes.columns.shape[1] < 2:
-        return None
-    own = lengths(axes.scores)
-    return logged((axes.scores**2 @ axes.variances - own**2 / table.n).clip(0) / (own + 1e-3))
 
 
 def _on_columns() -> Iterator[View]:
@@ -120,7 +112,7 @@ def _on_dependence() -> Iterator[View]:
         yield _view(f"misfit of {form}", SumType, partial(misfit, form=form))
         yield _view(f"remoteness of {form}", SumType, partial(remoteness, form=form))
     for name, ridge in (("novelty", 1e-3), ("smooth novelty", 0.3)):
-        yield _view(name, SumType, partial(novelty, form="winsorised", ridge=ridge))
+        yield _view(name, SumType, partial(novelty, ridge=ridge))
 
 
 def _of_one_group() -> Iterator[View]:
@@ -247,7 +239,7 @@ def tasks() -> list[Task]:
     return [
         *(Task(p.name, p.design, p, 80, table=p.table) for p in problems.problems()),
         *(Task(s.name, "published", s, 60) for s in published.SETUPS),
-        *(Task(s.name, "published", s, 100) for s in published.NORMAL_SETUPS),
+        *(Task(s.name, "published", s, 100 if s.d > 2 else 400) for s in published.NORMAL_SETUPS),
         *(task for place, s in enumerate(scenarios) for task in _variants(place, s)),
         *(Task(s.name, "simulated", s, 50, s.effect) for s in further.scenarios()),
     ]

@@ -38,7 +38,7 @@ REGRET = 10  # times the square of the gap, so that a gap of 0.2 costs three tim
 SOFTNESS = 0.35  # of the step from "kept" to "rejected", in units of evidence
 RIDGE = 0.002  # pulls the exponents of n, d and k towards 0
 STEEPEST = 1.25  # and none may pass this, so that no view vanishes at a size that was not tried
-PRICE, PAIR_PRICE = 0.006, 0.012  # the mean power that a view must add; those on pairs are slow
+PRICE, PAIR_PRICE = 0.003, 0.009  # the mean power that a view must add; those on pairs are slow
 CRITICAL = LABELLINGS // 20  # the observed labelling must be among this many, for p ≤ 0.05
 
 
@@ -49,18 +49,20 @@ class Trials:
     views: Array  # positions in CANDIDATES
     odds: Array  # data sets × labellings × views: p to the power −POWER
     settings: Array  # 1, and the logs of n, d and k − 1, halved to be about as large
+    absent: Array  # data sets × views: −inf where the view does not apply, and 0 elsewhere
     task: Array
     importance: Array  # of each task
     bar: Array  # the power that each task should reach
 
     def keeping(self, places: Array) -> "Trials":
-        return replace(self, views=self.views[places], odds=self.odds.take(places, axis=2))
+        odds, absent = self.odds.take(places, axis=2), self.absent[:, places]
+        return replace(self, views=self.views[places], odds=odds, absent=absent)
 
     def by_task(self, values: Array) -> Array:
         return np.bincount(self.task, values) / np.bincount(self.task)
 
     def weights(self, theta: Array) -> Array:
-        return softmax(self.settings @ theta, axis=1).astype(np.float32)
+        return softmax(self.settings @ theta + self.absent, axis=1).astype(np.float32)
 
     def sums(self, theta: Array) -> Array:
         return (self.odds @ self.weights(theta)[..., None])[..., 0]
@@ -83,16 +85,16 @@ def _trials() -> tuple[Trials, Array]:
     found, places = zip(*(stored(task, folder) for task in tasks()), strict=True)
     task = np.repeat(np.arange(len(found)), [len(part) for part in found])
     odds = np.concatenate(found).astype(np.float32)
+    absent = np.where(odds.any(axis=1), 0, -np.inf)
     np.exp(POWER * np.minimum(odds, 30, out=odds), out=odds)
     names = [t.name for t in tasks()]
     published = pd.concat([PUBLISHED.max(axis=1), NORMAL_PUBLISHED]).reindex(names, fill_value=0)
-    # Four published set-ups stand for all large samples in few dimensions, and five for the rest.
-    importance = (
-        1.0 + 5 * np.isin(names, PUBLISHED.index) + 2 * np.isin(names, NORMAL_PUBLISHED.index)
-    )
+    # Nine published set-ups stand for many papers, and real tables count twice as much as laws.
+    importance = 1.0 + 5 * np.isin(names, [*PUBLISHED.index, *NORMAL_PUBLISHED.index])
+    importance += [bool(t.table) for t in tasks()]
     settings = np.column_stack([np.ones(len(task)), np.concatenate(places) / 2])
     views, bar = np.arange(len(NAMES)), published.to_numpy()
-    return Trials(views, odds, settings[:, :4], task, importance, bar), settings[:, 4]
+    return Trials(views, odds, settings[:, :4], absent, task, importance, bar), settings[:, 4]
 
 
 def _gradient(trials: Trials, theta: Array) -> Array:
@@ -132,15 +134,15 @@ def _losses(trials: Trials, theta: Array) -> Array:
 
 
 def _price(name: str) -> float:
-    return PAIR_PRICE if " on " in name or name == "one product" else PRICE
+    return PAIR_PRICE if " on " in name or "product" in name else PRICE
 
 
 def _raised_bar(trials: Trials) -> Array:
-    """The published power, or what single views show to be within reach."""
+    """The published power as far as a single view reaches it, or what else they show to be near."""
     rejected = (trials.odds >= trials.odds[:, :1]).sum(axis=1) <= CRITICAL
     alone = pd.DataFrame(rejected, columns=NAMES[trials.views]).groupby(trials.task).mean()
     classical, best = alone.filter(CLASSICAL).max(axis=1), alone.max(axis=1)
-    return np.max([trials.bar, classical, best - BLIND], axis=0)
+    return np.max([np.minimum(trials.bar, best), classical, best - BLIND], axis=0)
 
 
 def choose(trials: Trials) -> Iterator[Row]:

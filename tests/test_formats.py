@@ -505,7 +505,8 @@ def test_limit_on_cells_holds_for_every_delimiter_and_container(row, pack, monke
 def test_limit_on_cells_holds_in_every_format(format, monkeypatch, tmp_path):
     path, options = WRITERS[format](*study(12, 10, 0), tmp_path)
     monkeypatch.setattr(_cells, "MAX_FILE_CELLS", 100)
-    with pytest.raises(ValueError, match="100 cells"):
+    monkeypatch.setattr(_cells, "MAX_STORED_VALUES", 100)
+    with pytest.raises(ValueError, match=r"100 (cells|stored values)"):
         read(path, **options)
 
 

@@ -61,7 +61,7 @@ class SparseTable:
 def _is_all(key: Any) -> bool:
     return isinstance(key, slice) and key == slice(None)
 
-# %% ../../nbs/core/sparse.ipynb #99705a95
+# %% ../../nbs/core/sparse.ipynb #1c045259
 def _is_zero_filled(dtype: Any) -> bool:
     return isinstance(dtype, pd.SparseDtype) and dtype.fill_value == 0
 
@@ -113,6 +113,7 @@ def stored(X: Any) -> Floats:
 
 
 def has_missing(X: Any) -> bool:
+    """Whether a table has a NaN."""
     return bool(np.isnan(stored(X)).any())
 
 

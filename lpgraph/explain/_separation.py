@@ -103,7 +103,7 @@ def separation(sample: Sample, distances: Distances | None, seed: int) -> pd.Ser
     values = [float(aucs.mean()), *auc_interval(aucs, sizes)]
     return pd.Series(values, ["estimate", "low", "high"], name="separation")
 
-# %% ../../nbs/explain/separation.ipynb #c48934ac
+# %% ../../nbs/explain/separation.ipynb #ef6fb2b1
 def _probabilities(scores: Floats, sample: Sample, training: _Training) -> Floats:
     """A softmax of n × k scores, with equal priors and the slope that fits the training rows.
 
@@ -142,7 +142,7 @@ def _batches(sample: Sample, distances: Distances | None, seed: int) -> list[Int
     """All the rows or, of a vast table, random sets of them that are each scaled on their own."""
     if distances is not None or not is_vast(sample.X.shape):
         return [np.arange(sample.n)]
-    count = sample.n // max(VAST_CELLS // sample.X.shape[1], VAST_ROWS)
+    count = max(sample.n // max(VAST_CELLS // sample.X.shape[1], VAST_ROWS), 1)
     return np.array_split(stream(seed, Stream.TRAINING_ROWS, 1).permutation(sample.n), count)
 
 

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['VIEWS', 'DISTANCE_VIEWS', 'MISSINGNESS_VIEW', 'POWER', 'View', 'panel', 'setting', 'weights']
 
-# %% ../../nbs/omnibus/panel.ipynb #d240f3d1
+# %% ../../nbs/omnibus/panel.ipynb #639075b6
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -16,10 +16,10 @@ from ..core._sparse import has_missing
 from ..core._tables import Floats
 from ..design._terms import row_products
 from ._kernels import energy, kernel, products
-from ._neighbours import graph, popularity, sparseness
-from ._rows import agreement, misfit, squares
+from ._neighbours import graph, outlyingness, popularity, sparseness
+from ._rows import agreement, conformity, novelty, squares
 from ._scales import Columns, Lazy
-from ._scoring import MaxType, SumType, Within
+from ._scoring import MaxType, OneGroup, SumType, Within
 from ._table import Table
 from ..samples._modifiers import large_strata, modifiers, trend_scores
 
@@ -49,121 +49,158 @@ def _squares(table: Table, form: str) -> Floats:
 def _kernel(form: str, metric: str = "euclidean", **shape: float) -> Callable[[Table], Any]:
     return lambda table: kernel(table, table.space(form, metric), **shape)
 
-# %% ../../nbs/omnibus/panel.ipynb #c74746a8
+# %% ../../nbs/omnibus/panel.ipynb #8d2f7d20
 VIEWS = [
-    View("means of standard", (0.11, 0.56, 0.32), SumType, lambda t: t.standard, parts="columns"),
-    View("one mean", (0.0084, 0.33, 1.21), MaxType, lambda t: t.winsorised, parts="columns"),
+    View(
+        "means of values", (0.07, 0.06, 0.72, -0.23), SumType, lambda t: t.values, parts="columns"
+    ),
+    View(
+        "means of standard",
+        (0.073, -0.19, -0.07, -0.23),
+        SumType,
+        lambda t: t.standard,
+        parts="columns",
+    ),
+    View("one mean", (0.016, -0.18, 0.61, 0.21), MaxType, lambda t: t.winsorised, parts="columns"),
     View(
         "common shift of values",
-        (0.035, -0.23, -1.05),
+        (0.0097, -0.32, -1.13, -0.64),
         SumType,
         lambda t: t.winsorised.sum(axis=1),
         parts="sum",
     ),
     View(
         "common shift of ranks",
-        (0.031, 0.12, 0.92),
+        (0.027, 0.29, 0.7, 0.36),
         SumType,
         lambda t: t.ranks.sum(axis=1),
         parts="sum",
     ),
     View(
         "variances",
-        (0.037, 0.51, 0.65),
+        (0.029, 0.4, 0.63, -0.18),
         SumType,
         lambda t: _squares(t, "winsorised"),
         parts="columns",
     ),
     View(
-        "common variance",
-        (0.05, -0.09, 0.77),
+        "common order 2",
+        (0.029, 0.14, 0.42, 0.33),
         SumType,
-        lambda t: _squares(t, "values").sum(axis=1),
+        lambda t: t.orders[1].sum(axis=1),
         parts="sum",
     ),
-    View("order 3", (0.041, 0.15, 0.01), SumType, lambda t: t.orders[2], parts="columns"),
-    View("one of orders 2 to 4", (0.018, 0.76, 0.49), MaxType, _shapes, parts="columns"),
+    View("order 3", (0.026, 0.17, 0.16, -0.01), SumType, lambda t: t.orders[2], parts="columns"),
     View(
-        "products of values", (0.1, -0.06, 0.29), SumType, lambda t: products(t, t.unpaired.values)
+        "common order 4",
+        (0.0081, 0.15, -0.47, 0.81),
+        SumType,
+        lambda t: t.orders[3].sum(axis=1),
+        parts="sum",
     ),
+    View("one of orders 2 to 4", (0.0044, 0.66, 0.31, -0.86), MaxType, _shapes, parts="columns"),
     View(
         "products of whitened",
-        (0.081, -0.12, -0.17),
+        (0.061, 0.01, -0.04, -0.17),
         SumType,
         lambda t: products(t, t.unpaired.whitened, True),
     ),
+    View("conformity", (0.046, 0.14, 0.32, 0.07), SumType, lambda t: conformity(t.unpaired)),
     View(
         "common extremes",
-        (0.034, 0.6, 0.28),
+        (0.016, 0.82, 0.46, -0.06),
         SumType,
         lambda t: agreement(t.orders[1]),
         parts="sum",
     ),
-    View("misfit of ranks", (0.086, -0.11, -0.06), SumType, lambda t: misfit(t.unpaired, "ranks")),
     View(
-        "flat energy on values",
-        (0.085, -0.51, 0.94),
-        SumType,
-        lambda t: energy(t, t.space("values"), flatten=3),
+        "novelty", (0.015, -0.22, -0.66, 1.25), SumType, lambda t: novelty(t.unpaired, ridge=1e-3)
     ),
     View(
-        "flat narrow kernel on values",
-        (0.052, 0.26, -0.93),
+        "smooth novelty",
+        (0.017, 0.04, 0.76, 0.06),
         SumType,
-        _kernel("values", near=0.05, flatten=3),
+        lambda t: novelty(t.unpaired, ridge=0.3),
     ),
+    View("one group's means", (0.29, 0.13, -0.04, -0.49), OneGroup, lambda t: t.standard),
     View(
-        "sparseness on values",
-        (0.038, 1.13, -0.3),
-        SumType,
-        lambda t: sparseness(t.unpaired, "values"),
+        "one group's common variance",
+        (0.083, -1.25, -1.17, -0.55),
+        OneGroup,
+        lambda t: _squares(t, "values").sum(axis=1),
+        parts="sum",
     ),
-    View(
-        "flat medium kernel on ranks L1",
-        (0.12, -0.92, -0.07),
-        SumType,
-        _kernel("ranks", "cityblock", near=0.2, flatten=3),
-    ),
-    View(
-        "very flat wide kernel on ranks L1",
-        (0.061, 0.64, -0.47),
-        SumType,
-        _kernel("ranks", "cityblock", near=0.5, flatten=0.3),
-    ),
-    View(
-        "flat wide kernel on whitened",
-        (0.0022, 1.25, -1.25),
-        SumType,
-        _kernel("whitened", near=0.5, flatten=3),
-    ),
-]
-
-# %% ../../nbs/omnibus/panel.ipynb #cf558143
-DISTANCE_VIEWS = [
     View(
         "flat wide kernel on values",
-        (0.0015, 0.97, -1.25),
+        (0.0012, 1.25, -1.25, -1.05),
         SumType,
         _kernel("values", near=0.5, flatten=3),
     ),
     View(
         "flat narrow kernel on values",
-        (0.078, 0.38, -0.24),
+        (0.025, 0.74, -0.63, 0.12),
+        SumType,
+        _kernel("values", near=0.05, flatten=3),
+    ),
+    View(
+        "sparseness on values",
+        (0.013, 1.25, -0.4, 0.58),
+        SumType,
+        lambda t: sparseness(t.unpaired, "values"),
+    ),
+    View(
+        "very narrow kernel on ranks L1",
+        (0.064, -0.78, -0.13, 0.03),
+        SumType,
+        _kernel("ranks", "cityblock", near=0.05, shrink=3),
+    ),
+    View(
+        "very flat wide kernel on ranks L1",
+        (0.014, 1.11, -0.44, -0.29),
+        SumType,
+        _kernel("ranks", "cityblock", near=0.5, flatten=0.3),
+    ),
+    View(
+        "flat energy on whitened",
+        (0.062, -0.72, 0.5, -0.16),
+        SumType,
+        lambda t: energy(t, t.space("whitened"), flatten=3),
+    ),
+]
+
+# %% ../../nbs/omnibus/panel.ipynb #1e17e2fd
+DISTANCE_VIEWS = [
+    View(
+        "flat narrow kernel on values",
+        (0.022, 0.82, -0.24, 0.3),
         SumType,
         _kernel("values", near=0.05, flatten=3),
     ),
     View(
         "very flat wide kernel on values",
-        (0.095, -0.95, -0.09),
+        (0.14, -0.58, -0.27, -0.48),
         SumType,
         _kernel("values", near=0.5, flatten=0.3),
     ),
-    View("neighbours on values", (0.26, 0.48, 0.14), Within, lambda t: graph(t, "values")),
-    View("sparseness on values", (0.12, 0.45, 0.05), SumType, lambda t: sparseness(t, "values")),
-    View("popularity on values", (0.096, 0.01, 0.14), SumType, lambda t: popularity(t, "values")),
+    View(
+        "outlyingness on values",
+        (0.0078, -0.17, -1.1, 1.1),
+        SumType,
+        lambda t: outlyingness(t.space("values")),
+    ),
+    View("neighbours on values", (0.24, 0.41, 0.27, -0.31), Within, lambda t: graph(t, "values")),
+    View(
+        "sparseness on values", (0.11, 0.32, 0.1, 0.27), SumType, lambda t: sparseness(t, "values")
+    ),
+    View(
+        "popularity on values",
+        (0.11, 0.18, 0.33, -0.53),
+        SumType,
+        lambda t: popularity(t, "values"),
+    ),
     View(
         "centroids on values",
-        (0.34, -0.04, 0.09),
+        (0.37, -0.11, 0.21, 0.22),
         SumType,
         lambda t: energy(t, t.space("values"), power=2),
     ),
@@ -247,7 +284,7 @@ def panel(table: Table) -> list[View]:
     views = [*(VIEWS if by_columns else DISTANCE_VIEWS), *(v for v in added if offered[v.contrast])]
     return [*views, MISSINGNESS_VIEW] if sample.tabular and has_missing(sample.X) else views
 
-# %% ../../nbs/omnibus/panel.ipynb #671caf93
+# %% ../../nbs/omnibus/panel.ipynb #f310a654
 POWER = 0.6  # of 1/p; on the tuning problems 0.5 to 0.7 did alike, and 1 did worse
 
 
@@ -260,11 +297,8 @@ def setting(table: Table) -> Floats:
 
 
 def weights(views: Sequence[View], table: Table) -> Floats:
-    """The share of each view. The fitted ones divide the rest by w × (n / 100)^a × (d / 20)^b."""
-    listed, found = (
-        np.array([(*v.weight, 0)[:4] for v in views]),
-        np.array([v.share for v in views], float),
-    )
+    """Each view's share. The fitted ones divide the rest by w (n / 100)^a (d / 20)^b (k − 1)^c."""
+    listed, found = np.array([v.weight for v in views]), np.array([v.share for v in views], float)
     fitted = listed[:, 0] * np.exp(listed[:, 1:] @ setting(table))
     if fitted.any():
         found += (1 - found.sum()) * fitted / fitted.sum()

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['represented', 'Scores']
 
-# %% ../../nbs/omnibus/scores.ipynb #7e0c8888
+# %% ../../nbs/omnibus/scores.ipynb #9f7cec22
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any, cast
@@ -16,7 +16,7 @@ from ..core._chunks import chunks
 from ..core._tables import Floats, Ints
 from ._limit import downweighted, entering
 from ._panel import View
-from ._scales import Columns
+from ._scales import Columns, robustly_scaled
 from lpgraph.omnibus._scoring import (
     Batch,
     Contrasts,
@@ -31,12 +31,24 @@ from ._sums import HEIGHT, block, unit_totals
 from ._table import EVERY_ROW, Table
 from ..samples._modifiers import large_strata, trend_scores
 
-# %% ../../nbs/omnibus/scores.ipynb #dec2201f
-def represented(table: Table, views: Sequence[View]) -> dict[View, Any]:
+# %% ../../nbs/omnibus/scores.ipynb #4a69fdde
+_CAP = 6  # robust scales; a capped score has a kurtosis of at most about 15
+
+
+def _capped(found: Any) -> Any:
+    """A view of one score for each row, with its far values pulled in. Others stay as they are."""
+    if not isinstance(found, np.ndarray) or found.ndim > 1:
+        return found
+    scaled, scale = robustly_scaled(found[:, None])
+    return scaled[:, 0].clip(-_CAP, _CAP) * scale
+
+
+def represented(table: Table, views: Sequence[View], cap: bool = True) -> dict[View, Any]:
     """The representation of each view that applies to these data."""
     # With two groups, one against the other is the total again.
     apt = [view for view in views if view.score is not OneGroup or table.sample.k > 2]
-    return {view: found for view in apt if (found := view.represent(table)) is not None}
+    found = {view: own for view in apt if (own := view.represent(table)) is not None}
+    return {view: _capped(own) for view, own in found.items()} if table.large and cap else found
 
 
 def _whole(table: Table, columns: Columns) -> Floats:

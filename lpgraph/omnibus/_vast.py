@@ -47,7 +47,7 @@ def _joined(view: View, parts: list[tuple[Any, Floats]]) -> Floats:
         return np.logaddexp.reduce(values, axis=0)
     return np.average(values, axis=0, weights=sizes)
 
-# %% ../../nbs/omnibus/vast.ipynb #e3669e70
+# %% ../../nbs/omnibus/vast.ipynb #71f63085
 _CHUNK_CELLS = 2**20  # the views of such a chunk take about 100 MB
 _BATCH_CELLS = 2**26  # indicators of the groups, which take 256 MB
 
@@ -65,7 +65,8 @@ class VastScores:
         def survey(columns: slice) -> tuple[Floats, dict[View, Floats], Scores | None]:
             chunk = self._chunk(columns)
             sketch = chunk.winsorised @ (chunk.winsorised.T @ probes)
-            return sketch, represented(chunk, summed), self._scores(chunk) if keep else None
+            sums = represented(chunk, summed, cap=False)
+            return sketch, sums, self._scores(chunk) if keep else None
 
         sketch, sums = np.zeros(probes.shape), dict[View, Any]()
         self._kept: list[Scores | None] = []
