@@ -85,7 +85,7 @@ class LinearModel:
             return self
         return replace(self, basis=new if self.basis is None else np.hstack([self.basis, new]))
 
-# %% ../../nbs/design/model.ipynb #00261905
+# %% ../../nbs/design/model.ipynb #6bbef745
 def _transposed(stack: Floats) -> Floats:
     return stack.swapaxes(-1, -2)
 
@@ -96,7 +96,7 @@ class Fit:
     def __init__(self, model: LinearModel, weights: Floats) -> None:
         b, n = weights.shape
         self.strata = np.zeros(n, dtype=np.intp) if model.strata is None else model.strata
-        self._totals, self.weights = totals_by(self.strata), weights[:, None]  # b × 1 × n
+        self._totals, self.weights = totals_by(self.strata).tocsc(), weights[:, None]  # b × 1 × n
         self.shares = self.weights / (self.in_stratum(self.weights) + TINY)
         self.basis = np.empty((b, 0, n))  # b × p × n, orthonormal under the weights
         if model.basis is not None:
@@ -104,8 +104,10 @@ class Fit:
 
     def in_stratum(self, values: Floats) -> Floats:
         """For each row, the sum of `values` over its stratum."""
+        if self._totals.shape[0] == 1:  # the same, several times quicker
+            return np.broadcast_to(values.sum(axis=-1, keepdims=True), values.shape)
         sums = self._totals @ values.reshape(-1, len(self.strata)).T
-        return sums.T.take(self.strata, axis=1).reshape(values.shape)
+        return np.ascontiguousarray(sums.T).take(self.strata, axis=1).reshape(values.shape)
 
     def _residuals(self, values: Floats) -> Floats:
         """Of b × m × n values."""

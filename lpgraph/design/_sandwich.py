@@ -5,16 +5,17 @@
 # %% auto #0
 __all__ = ['FEW_DF', 'Sandwich', 'Variance']
 
-# %% ../../nbs/design/sandwich.ipynb #ec0fd794
+# %% ../../nbs/design/sandwich.ipynb #cf81d3c9
+from copy import copy
 from functools import cached_property
 
 import numpy as np
 
 from ..core._tables import Floats, Ints
-from ._designs import constant_on
+from ._designs import constant_on, numbered
 from ._model import TINY, USED_UP, LinearModel, totals_by
 
-# %% ../../nbs/design/sandwich.ipynb #02d6d797
+# %% ../../nbs/design/sandwich.ipynb #dc46d4fa
 class Sandwich:
     """A model of n rows, and their independent `units`, which count from 0."""
 
@@ -26,6 +27,18 @@ class Sandwich:
         if not constant_on(units, strata):
             parts.insert(0, totals_by(strata).T.toarray() / np.sqrt(np.bincount(strata)))
         self.U, self.single_rows = np.hstack(parts), self.totals.shape[0] == len(units)
+
+    def carrying(self, weights: Floats) -> tuple["Sandwich", Ints | slice]:
+        """The units that have any of these n weights, and their rows. No others add a variance."""
+        sizes = self.totals @ np.abs(weights)
+        kept = sizes > USED_UP * sizes.max()
+        if not 0 < 2 * kept.sum() < len(kept):  # a copy would cost more than it saves
+            return self, slice(None)
+        rows = np.flatnonzero(kept[self.units])
+        part, units = copy(self), numbered(self.units[rows])
+        part.U, part.units, part.totals = self.U[rows], units, totals_by(units)
+        vars(part).pop("_decomposed", None)
+        return part, rows
 
     @cached_property
     def _decomposed(self) -> list[tuple[Ints, Floats, Floats]]:
@@ -59,7 +72,7 @@ class Sandwich:
             return (self.totals * (W**2).sum(axis=1)) @ residuals**2
         return np.asarray(sum((self.totals @ (w[:, None] * residuals)) ** 2 for w in W.T))
 
-# %% ../../nbs/design/sandwich.ipynb #cacafde2
+# %% ../../nbs/design/sandwich.ipynb #f9e841d3
 # The share of a variance that must come from units with residuals, or most of it is a guess.
 _LEAST_SEEN = 0.5
 
@@ -73,7 +86,7 @@ class Variance:
 
     def __init__(self, sandwich: Sandwich, weights: Floats) -> None:
         U, totals = sandwich.U, sandwich.totals
-        self.W = W = sandwich.corrected(weights)
+        self.sandwich, self.W = sandwich, (W := sandwich.corrected(weights))
         if sandwich.single_rows:  # then K is diagonal
             diagonal = np.einsum("ij,ij->i", W, W)
             self.KU, squares_of_K = diagonal[:, None] * U, float(diagonal @ diagonal)

@@ -25,7 +25,7 @@ from ..design._terms import Hypothesis
 from ._contrasts import ROUNDING, as_pvalues, neg_log_f_tail
 from ._signs import dimension
 
-# %% ../../nbs/effects/coefficients.ipynb #3486665c
+# %% ../../nbs/effects/coefficients.ipynb #1aa55cc5
 _MOST_SCORES = 2**20  # at a time, or 8 MB
 
 
@@ -42,9 +42,11 @@ class Residuals:
         standardised = self.E / (np.linalg.norm(self.E, axis=0) + TINY)
         self.dimension = dimension(Points.euclidean(standardised), sandwich)
 
-    def variances(self, V: Variance) -> tuple[Floats, Floats, Floats]:
+    def variances(
+        self, V: Variance, rows: Ints | slice = slice(None)
+    ) -> tuple[Floats, Floats, Floats]:
         """Each column's own variance, its borrowed one, and their degrees of freedom."""
-        parts = self.sandwich.squares(V.W, self.E)
+        parts = V.sandwich.squares(V.W, self.E[rows])
         shares = parts @ (1 / (parts.sum(axis=0) + ROUNDING))
         shares /= shares.sum() + TINY
         carrying = shares > USED_UP / len(shares)
@@ -88,11 +90,9 @@ class Residuals:
     def limits(self, weights: Floats) -> Floats:
         """The estimate with these n weights, and its 95% limits: 3 × d."""
         estimates, margins = weights @ self.Y, np.full(len(self.scales), np.nan)
-        if (
-            np.isfinite(weights).all()
-            and (V := Variance(self.sandwich, weights[:, None])).estimable
-        ):
-            variances, _, df = self.variances(V)
+        part, rows = self.sandwich.carrying(weights)
+        if np.isfinite(weights).all() and (V := Variance(part, weights[rows, None])).estimable:
+            variances, _, df = self.variances(V, rows)
             margins = stdtrit(df, 0.975) * np.sqrt(variances)
             margins[variances <= ROUNDING * (weights @ weights)] = np.nan  # all its rows tie
         return np.array([estimates, estimates - margins, estimates + margins]) * self.scales

@@ -5,14 +5,14 @@
 # %% auto #0
 __all__ = ['MARGINAL', 'SMALLEST', 'Margins', 'ranked_columns', 'margins', 'Finding', 'finding', 'tested']
 
-# %% ../../nbs/effects/margins.ipynb #9133b220
+# %% ../../nbs/effects/margins.ipynb #0ea7ea2c
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from ..core._chunks import column_chunks, each
+from ..core._chunks import CHUNK_CELLS, column_chunks, each
 from ..core._multiplicity import ALPHA
 from ..core._ranks import Sorted
 from ..core._sparse import count_nonzero, is_vast
@@ -234,7 +234,7 @@ def _judged_counts(counts: Floats, unequal: Floats, distinct: Ints, order: int) 
     enough = (counts >= SMALLEST[MARGINAL[order - 1]]) & (untied >= FEWEST_VALUES)
     return counts * (enough & (distinct > order)[:, None])
 
-# %% ../../nbs/effects/margins.ipynb #67d6f0b4
+# %% ../../nbs/effects/margins.ipynb #0e041ad6
 @dataclass(frozen=True, eq=False)
 class Margins:
     """The contrasts of d columns, by kind, and the ranks that later steps use."""
@@ -334,7 +334,9 @@ def margins(study: WeightedSample, X: Floats) -> Margins:
         tests = {kind: study.thinned(own, X.shape[1]) for kind, own in found.tests.items()}
         return replace(found, tests=tests)
 
-    pieces = list(each(of_chunk, column_chunks(X.shape), "testing columns"))
+    # Each chunk of a long table reads all of a model's terms, so it should have several columns.
+    cells = CHUNK_CELLS if study.plain else int(np.clip(8 * len(X), CHUNK_CELLS, 4 * CHUNK_CELLS))
+    pieces = list(each(of_chunk, column_chunks(X.shape, cells), "testing columns"))
     names = ("distinct", "rank_variance", "ranked", "own_ranks", "seen")
     return Margins(
         {kind: Contrast.joined([p.tests.pop(kind) for p in pieces]) for kind in MARGINAL},

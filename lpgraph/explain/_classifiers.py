@@ -91,7 +91,7 @@ def _maps(points: Floats) -> list[Map]:
         lambda rows: np.exp(-rough_squared_distances(rows, marks) / width),
     ]
 
-# %% ../../nbs/explain/classifiers.ipynb #a4fdcadc
+# %% ../../nbs/explain/classifiers.ipynb #7119f758
 class _Family:
     """Rules that are linear in some terms. Sums over each fold are kept, so a refit is cheap."""
 
@@ -126,12 +126,13 @@ class _Family:
                     covariance + penalty * unit * np.eye(len(differences)), differences
                 )
         else:
-            place = np.argsort(np.argsort(-np.abs(differences), axis=0), axis=0)
+            sizes = np.abs(differences)
+            descending = np.sort(sizes, axis=0)[::-1]
             # A difference in a few terms, in some, or in all.
             for count in (5, 50, len(differences)):
-                yield differences * (place < count)
+                yield differences * (sizes >= descending[min(count, len(sizes)) - 1])
 
-# %% ../../nbs/explain/classifiers.ipynb #9ea4dc69
+# %% ../../nbs/explain/classifiers.ipynb #51f0c771
 class CrossFit:
     """For each fold, the rule that did best in a cross-validation among the other folds."""
 
@@ -155,7 +156,7 @@ class CrossFit:
                 found[outer] = np.nan_to_num(aucs, nan=0.5).mean(axis=1)
             return found
 
-        merits = np.sum([merits_of(pair) for pair in combinations(range(FOLDS), 2)], axis=0)
+        merits = np.sum(list(each(merits_of, list(combinations(range(FOLDS), 2)), "AUC")), axis=0)
         self.chosen = []
         for fold in range(FOLDS):
             family, rule = candidates(fold)[merits[fold].argmax()]

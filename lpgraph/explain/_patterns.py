@@ -174,7 +174,7 @@ def trend_table(sample: Sample, floor: float) -> pd.DataFrame:
     table = _table(found, found.adjusted(floor), sample.features)
     return table.assign(steady=steady[np.argsort(found.pvalues, kind="stable")])
 
-# %% ../../nbs/explain/patterns.ipynb #b3aebe76
+# %% ../../nbs/explain/patterns.ipynb #08ac16d3
 @dataclass(frozen=True, eq=False)
 class Variation:
     """The tests that the groups' difference in means is the same throughout the design."""
@@ -261,13 +261,14 @@ class Variation:
 
     def covariates(self) -> dict[str, pd.Series]:
         """For each covariate that modifies some differences, their adjusted p-values."""
-        found = {}
-        for j, by in self._modifiers.items():
-            if self.sample.k * by.shape[1] <= _MOST_STRATA:
-                adjusted = pd.Series(self._adjusted(self._by_covariate(by)), self.sample.features)
-                if (adjusted <= ALPHA).any():
-                    name = cast(Covariates, self.sample.covariates).names[j]
-                    found[name] = adjusted[adjusted <= ALPHA].sort_values(kind="stable")
+        found, k = {}, self.sample.k
+        asked = {j: by for j, by in self._modifiers.items() if k * by.shape[1] <= _MOST_STRATA}
+        fits = each(self._by_covariate, list(asked.values()), "fitting")
+        for j, fit in zip(asked, fits, strict=True):
+            adjusted = pd.Series(self._adjusted(fit), self.sample.features)
+            if (adjusted <= ALPHA).any():
+                name = cast(Covariates, self.sample.covariates).names[j]
+                found[name] = adjusted[adjusted <= ALPHA].sort_values(kind="stable")
         return found
 
     def found(self) -> bool:

@@ -45,7 +45,7 @@ def points_of(sample: Sample, distances: Distances | None, rows: Ints) -> Floats
         np.ptp(points, axis=0) > 0, points.std(axis=0), 1
     )
 
-# %% ../../nbs/explain/separation.ipynb #41f4e48e
+# %% ../../nbs/explain/separation.ipynb #05fc5647
 _MOST_CELLS = 2**22  # of the points; the classifiers' terms take some ten times their 32 MB
 
 
@@ -61,8 +61,8 @@ class _Training:
 
     @classmethod
     def of(cls, sample: Sample, seed: int) -> "_Training":
-        # With 20,000 rows the interval is about ±0.01, and more would only cost time.
-        most = max(1000, min(20_000, 200_000 // sample.k, _MOST_CELLS // sample.X.shape[1]))
+        # With 10,000 rows the interval is about ±0.015, and more would only cost time.
+        most = max(1000, min(10_000, 200_000 // sample.k, _MOST_CELLS // sample.X.shape[1]))
         design, rows = sample.design, np.flatnonzero(~sample.design.fixed())
         folds = design.folds(stream(seed, Stream.FOLDS))
         rows = rows[design.take(rows).thinned(most, stream(seed, Stream.TRAINING_ROWS))]

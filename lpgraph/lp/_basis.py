@@ -56,16 +56,19 @@ def _untied_table(n: int, top: int) -> list[Floats]:
     ranks = np.arange(n) - (n - 1) / 2
     return [row[0] for row in _polynomials(ranks[None, :], np.array([n]), top)]
 
-# %% ../../nbs/lp/basis.ipynb #8286cd1f
+# %% ../../nbs/lp/basis.ipynb #f5a74293
 def _tied_tables(new_value: Any, top: int) -> tuple[list[Floats], Ints]:
     """For d sorted rows: the polynomials at their u distinct values, and each value's entry."""
     (d, n), distinct = new_value.shape, new_value.sum(axis=1)
-    u, lengths = distinct.max(), np.diff(np.flatnonzero(new_value), append=new_value.size)
+    if 2 * (u := distinct.max()) > n:  # too few ties to repay a shorter table
+        tables = _polynomials(sorted_midranks(new_value), distinct, top)
+        return tables, np.arange(d * n).reshape(d, n)
+    lengths = np.diff(np.flatnonzero(new_value), append=new_value.size)
     entries, counts = np.flatnonzero(np.arange(u) < distinct[:, None]), np.zeros((d, u))
     counts.ravel()[entries] = lengths
     ranks, roots = counts.cumsum(axis=1) - (counts + n) / 2, np.sqrt(counts * u / n)
     weighted = _polynomials(ranks * u / n, distinct, top, roots)
-    tables: list[Floats] = [own / np.where(counts > 0, roots, 1) for own in weighted]
+    tables = [own / np.where(counts > 0, roots, 1) for own in weighted]
     return tables, np.repeat(entries, lengths).reshape(d, n)
 
 
@@ -111,7 +114,7 @@ def _fill_incomplete(columns: Floats, out: list[Floats]) -> None:
     for scores, target in zip(own, out, strict=True):
         np.put_along_axis(target.T, order, scores * share, axis=1)
 
-# %% ../../nbs/lp/basis.ipynb #2742847d
+# %% ../../nbs/lp/basis.ipynb #2604c7d3
 CACHED_CELLS = 2**15  # 256 kB of floats, which a processor's second-level cache holds
 
 
@@ -125,7 +128,10 @@ def lp_scores(X: Floats, top: int) -> list[Floats]:
     """The n × d matrices of orders 1 to `top`, with zeros where a column lacks the order."""
     n, d = X.shape
     check_cells(n, d * top)
-    scores: list[Floats] = [np.empty((n, d), order="F" if n > d else "C") for _ in range(top)]
+    # One allocation, since a large one comes in large pages, which are much quicker to touch.
+    scores: list[Floats] = list(
+        np.empty((top, d, n)).swapaxes(1, 2) if n > d else np.empty((top, n, d))
+    )
 
     def of_chunk(part: slice) -> None:
         columns = np.ascontiguousarray(X[:, part].T)

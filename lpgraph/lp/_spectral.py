@@ -136,7 +136,7 @@ def _prefers_dense(n: int, d: int) -> bool:
     # Both sides are costs for each row, with the products of a typical run counted in.
     return n <= max(_FEW_NODES, d) or (n <= _MOST_DENSE and n * (d + 400) < 300 * d**2)
 
-# %% ../../nbs/lp/spectral.ipynb #3bed96c2
+# %% ../../nbs/lp/spectral.ipynb #c72a0c6f
 def embed(
     maps: Sequence[Floats], c: float, count: int, by_size: bool = False, dense: bool | None = None
 ) -> Embedding:
@@ -145,11 +145,14 @@ def embed(
     n, d = len(first), maps[0].shape[1]
     counts = np.bincount(node).astype(float)
     count = min(count, n - 1, len(maps) * ((d + 1) * (d + 2) // 2 - 2))
-    maps = [np.take(phi.T, first, axis=1).T if n > d else phi[first] for phi in maps]
     dense = _prefers_dense(n, d) if dense is None else dense
-    kernel = dense_kernel(maps, c) if dense else None
+    if dense and len(node) <= d:  # the kernel is smaller than the maps, and quicker to reorder
+        kernel = dense_kernel(maps, c)[np.ix_(first, first)]
+    else:
+        maps = [np.take(phi.T, first, axis=1).T if n > d else phi[first] for phi in maps]
+        kernel = dense_kernel(maps, c) if dense else None
     product = factored_product(maps, c) if kernel is None else kernel.dot
-    own = diagonal(maps, c)
+    own = diagonal(maps, c) if kernel is None else kernel.diagonal()
 
     degree = product(counts) - own
     degree[degree < _ROUNDING * len(node)] = np.inf  # an isolated node goes to the origin

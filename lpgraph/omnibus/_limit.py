@@ -104,7 +104,7 @@ def _cells(table: Table) -> dict[str, Cells]:
         found["strata"] = Cells.of(sample.codes, parts)
     return found
 
-# %% ../../nbs/omnibus/limit.ipynb #0022666b
+# %% ../../nbs/omnibus/limit.ipynb #4242efa9
 def _inclusion(spreads: Floats, cells: dict[str, Cells], count: int) -> Floats:
     """Each row's chance of being among about `count`. `spreads` is f e (1 − e), n × k."""
     found = []
@@ -116,9 +116,15 @@ def _inclusion(spreads: Floats, cells: dict[str, Cells], count: int) -> Floats:
 
 def _multipliers(chances: Floats, count: int, rng: np.random.Generator) -> Floats:
     """Normal stand-ins for y − e, (k − 1) × count × m, from k × m chances. The last is left out."""
-    z = rng.standard_normal((len(chances), count, chances.shape[1]), np.float32)
-    z *= np.sqrt(chances)[:, None]
-    return z[:-1] - chances[:-1, None] * z.sum(axis=0)
+    z = rng.standard_normal((len(chances) - 1, count, chances.shape[1]), np.float32)
+    left = np.cumsum(chances[::-1], axis=0)[::-1]  # u
+    shares = chances / np.where(left > 0, left, 1)
+    earlier = np.zeros(z.shape[1:], np.float32)  # t
+    for own, chance, share in zip(z, chances, shares, strict=False):
+        own *= np.sqrt(chance * (1 - share))
+        own -= share * earlier
+        earlier += own
+    return z
 
 # %% ../../nbs/omnibus/limit.ipynb #55c4c50e
 def _shortened(x: Floats) -> Floats:
@@ -133,7 +139,7 @@ def _shortened(x: Floats) -> Floats:
         values, vectors = np.linalg.eigh(products)
         return (vectors * np.sqrt(np.maximum(values, 0))).T.astype(np.float32)
 
-# %% ../../nbs/omnibus/limit.ipynb #aa653228
+# %% ../../nbs/omnibus/limit.ipynb #b004006d
 _ABSENT = 0.01  # a sample with less of a column's variance has missed every row that carries it
 
 
@@ -153,7 +159,7 @@ class AsymptoticNull:
         columns = [found[view] for view in self.views]
         widest = max(block(own, slice(0, 1)).shape[1] for own in columns)
         # From m rows, the variance of a sum of d squares comes out too large by a share d / m.
-        self.inclusion = _inclusion(self.spreads, cells, max(2 * FITTING_ROWS, 16 * widest))
+        self.inclusion = _inclusion(self.spreads, cells, max(FITTING_ROWS, 10 * widest))
         self.sums, self.rows = self._summed(columns)
         self.variances = [
             downweighted(entering(view, sums.variances, table.dtype), sums.counts)
@@ -175,7 +181,7 @@ class AsymptoticNull:
                 sampled.append(r[kept])
                 found = [cells.sums(weights[cells][0], r, rows)]
                 r *= r
-                found += [cells.sums(own, r, rows) for own in weights[cells][1:3]]
+                found += np.split(cells.sums(np.vstack(weights[cells][1:3]), r, rows), 2, axis=1)
                 r *= r
                 totals.append(np.array([*found, cells.sums(weights[cells][3], r, rows)], float))
             return rows[kept], totals, sampled

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['represented', 'Scores']
 
-# %% ../../nbs/omnibus/scores.ipynb #9f7cec22
+# %% ../../nbs/omnibus/scores.ipynb #6904b1f3
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any, cast
@@ -15,13 +15,12 @@ import numpy as np
 from ..core._chunks import chunks
 from ..core._tables import Floats, Ints
 from ._limit import downweighted, entering
-from ._panel import View
+from ._panel import View, applicable
 from ._scales import Columns, robustly_scaled
 from lpgraph.omnibus._scoring import (
     Batch,
     Contrasts,
     MaxType,
-    OneGroup,
     StrataBatch,
     SumType,
     TrendBatch,
@@ -31,7 +30,7 @@ from ._sums import HEIGHT, block, unit_totals
 from ._table import EVERY_ROW, Table
 from ..samples._modifiers import large_strata, trend_scores
 
-# %% ../../nbs/omnibus/scores.ipynb #4a69fdde
+# %% ../../nbs/omnibus/scores.ipynb #121d92c9
 _CAP = 6  # robust scales; a capped score has a kurtosis of at most about 15
 
 
@@ -45,8 +44,7 @@ def _capped(found: Any) -> Any:
 
 def represented(table: Table, views: Sequence[View], cap: bool = True) -> dict[View, Any]:
     """The representation of each view that applies to these data."""
-    # With two groups, one against the other is the total again.
-    apt = [view for view in views if view.score is not OneGroup or table.sample.k > 2]
+    apt = applicable(views, table)
     found = {view: own for view in apt if (own := view.represent(table)) is not None}
     return {view: _capped(own) for view, own in found.items()} if table.large and cap else found
 

@@ -6,7 +6,7 @@
 __all__ = ['Contrasts', 'SHARPNESS', 'Batch', 'TrendBatch', 'StrataBatch', 'SumType', 'OneGroup', 'MaxType', 'Within',
            'NullMoments', 'power_mean']
 
-# %% ../../nbs/omnibus/scoring.ipynb #2bf70522
+# %% ../../nbs/omnibus/scoring.ipynb #e4e93691
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -16,6 +16,7 @@ from scipy import sparse
 from scipy.special import log_ndtr
 
 from ..core._axes import narrowed
+from ..core._chunks import chunks, each
 from ..core._moments import Moments
 from ..core._pairs import PairWeights, group_sizes
 from ..core._tables import Bools, Floats, Ints
@@ -148,7 +149,7 @@ class OneGroup(SumType):
             )
         return np.max(totals, axis=0) / self.size
 
-# %% ../../nbs/omnibus/scoring.ipynb #5796ba53
+# %% ../../nbs/omnibus/scoring.ipynb #8b06505c
 # With more rows, n is above the z² that chance gives in a genome, about 2 log d = 20.
 _SATURATING_ROWS = 24
 # The t in e^(t z²): the likelihood ratio for a shift with twice the spread of the noise in z.
@@ -171,9 +172,12 @@ class MaxType:
 
     def __call__(self, batch: Contrasts) -> Floats:
         width = max(256, 2**17 // len(batch.labels))  # so that the work stays in the cache
-        parts = (self.columns[:, j : j + width] for j in range(0, self.columns.shape[1], width))
-        pooled = [self.pool(self._unbounded(batch.squares(part))) for part in parts]
-        return np.logaddexp.reduce(pooled, dtype=float)
+
+        def pooled(part: slice) -> Floats:
+            return self.pool(self._unbounded(batch.squares(self.columns[:, part])))
+
+        parts = chunks(self.columns.shape[1], width)
+        return np.logaddexp.reduce(list(each(pooled, parts, "columns")), dtype=float)
 
     def _unbounded(self, squares: Floats) -> Floats:
         if (n := len(self.columns)) > _SATURATING_ROWS:

@@ -6,7 +6,8 @@
 __all__ = ['OUTLYING', 'WILD', 'MANY_ROWS', 'MAX_AXES', 'LANDMARKS', 'FEW_COLUMNS', 'FEWER_LANDMARKS', 'FITTING_ROWS',
            'WHITENING_RIDGE', 'EVERY_ROW', 'Made', 'Forms', 'Space', 'Table']
 
-# %% ../../nbs/omnibus/table.ipynb #4f831985
+# %% ../../nbs/omnibus/table.ipynb #7e1e104d
+import math
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -26,8 +27,9 @@ from ..lp._basis import lp_scores
 from ._scales import filled, lengths, robustly_scaled, unit
 from ..samples._samples import Sample
 
-# %% ../../nbs/omnibus/table.ipynb #3ec2393b
+# %% ../../nbs/omnibus/table.ipynb #3b9d3400
 OUTLYING = 3  # robust scales; about 3.5 standard deviations of a normal column
+_CELLS = 2**20  # past this the forms outgrow the cache, and single precision halves their time
 WILD = 30  # robust scales; no column with a finite variance is likely to get there
 
 
@@ -45,7 +47,7 @@ class Forms:
 
     @property
     def dtype(self) -> Any:
-        return np.float32 if self.large else np.float64
+        return np.float32 if self.large or math.prod(self.sample.X.shape) > _CELLS else np.float64
 
     @cached_property
     def missing(self) -> Bools | None:

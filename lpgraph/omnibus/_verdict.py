@@ -92,7 +92,7 @@ def _notes(table: Table, source: Source) -> list[str]:
         ]
     return []
 
-# %% ../../nbs/omnibus/verdict.ipynb #87e1bf19
+# %% ../../nbs/omnibus/verdict.ipynb #fbefaba2
 class Omnibus:
     """The views of one sample, built once, to be judged with any number of resamples."""
 
@@ -110,7 +110,7 @@ class Omnibus:
         if vast and options.method == "asymptotic":
             sample = sample.changed(X=np.asarray(sample.X))
         self.table = table = Table(sample, options.seed, distances, large=limit or many or vast)
-        self.source = _source(table, panel(table) if views is None else views, options, limit)
+        self.source = _source(table, panel(table, views), options, limit)
         if not self.source.views:
             raise NoVariationError(NOTHING_LEFT)
         self.options, self.weights = options, weights(self.source.views, table)

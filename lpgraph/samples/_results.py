@@ -302,7 +302,7 @@ class Result(Checked):
         """Draw the statistic against its null distribution, and return the Axes."""
         return draw(self)
 
-# %% ../../nbs/samples/results.ipynb #8d9fc101
+# %% ../../nbs/samples/results.ipynb #91e5f7fe
 def omission_note(n_omitted: int, omitted: pd.Series | None) -> str:
     """How many rows were left out, and from which groups."""
     if not n_omitted:
@@ -317,8 +317,9 @@ def omission_note(n_omitted: int, omitted: pd.Series | None) -> str:
     return f"Rows left out for missing values: {n_omitted:,}{detail}."
 
 
-def _fixed_note(plan: Design, rows: pd.Index) -> str:
-    fixed = plan.fixed()
+def _fixed_note(sample: Sample) -> str:
+    as_given = np.argsort(sample.kept, kind="stable")
+    fixed, rows = sample.design.fixed()[as_given], sample.rows[as_given]
     if not fixed.any():
         return ""
     return (
@@ -334,7 +335,7 @@ def floor_note(floor: float) -> str:
     hopeless = f", so nothing can be significant at {ALPHA}" if floor > ALPHA else ""
     return f"The design has so few labellings that no p below {floor:.3g} exists{hopeless}."
 
-# %% ../../nbs/samples/results.ipynb #85bbf925
+# %% ../../nbs/samples/results.ipynb #19389878
 def smallest_pvalue(plan: Design, null: Null | None) -> float:
     """The least p-value that the design, and the relabellings that were drawn, allow."""
     of_draws = 0 if null is None else null.repeats / (len(null.values) + null.undrawn)
@@ -359,7 +360,7 @@ def common_fields(
 def design_notes(sample: Sample, floor: float = 0) -> list[str]:
     """What a reader must know of the inputs and the design. `floor` is a limit that a walk met."""
     plan = sample.design
-    said = [*sample.notes, plan.description, plan.note, _fixed_note(plan, sample.rows)]
+    said = [*sample.notes, plan.description, plan.note, _fixed_note(sample)]
     said.append(floor_note(max(floor, plan.smallest_pvalue())))
     return [note for note in (*said, omission_note(sample.n_omitted, sample.omitted)) if note]
 

@@ -509,7 +509,7 @@ class CompareResult(Result):
         """Draw the findings as they were tested, with their limits, and return the Figure."""
         return draw(self)
 
-# %% ../../nbs/workflows/compare.ipynb #6a463339
+# %% ../../nbs/workflows/compare.ipynb #a5a82d3b
 NOT_DRAWN = (
     f"The first {PILOT} permutations fell so far short of the statistic that the others were not "
     "drawn. method='permutation' draws them all."
@@ -536,6 +536,7 @@ def compare_sample(
     constants = constant(given.X)
     if len(names := given.whole_columns(constants)) and distances is None:
         notes.append(f"Constant, and so without effect: {listing(names)}.")
+    sizes = pd.Series(given.sizes, given.levels, name="rows")  # in the user's order
     result = CompareResult(
         test="compare",
         statistic=verdict.statistic,
@@ -550,7 +551,7 @@ def compare_sample(
         _columns=found.columns,
         _distances=distances,
         _constants=_constants(given, constants),
-        **common(given, options, verdict.null, *notes),
+        **common(sample, options, verdict.null, *notes) | {"group_sizes": sizes},
     )
     vars(result)["_sizes"] = Sizes(sample, given.levels, found.locations)  # so as not to refit
     return result

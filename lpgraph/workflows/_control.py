@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['MAX_COMPARISONS', 'ControlResult', 'compare_to_control']
 
-# %% ../../nbs/workflows/control.ipynb #c45d431f
+# %% ../../nbs/workflows/control.ipynb #640dcdf8
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar
@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 
 from ..core._options import Stream, check_count, stream
+from ..core._sparse import VAST_CELLS
 from ..core._tables import Ints, encode, is_distance_matrix, listing
 from ..design._permutations import Resampling, resampling
 from ..explain._kinds import effect_size, leading_kind
@@ -193,7 +194,7 @@ def _shared_control(
         return None
     return SharedControl.of(sample.X[controls], max(fitting), options.n_resamples, options.seed)
 
-# %% ../../nbs/workflows/control.ipynb #cd3c0c72
+# %% ../../nbs/workflows/control.ipynb #7bb5b34d
 _THREADED_CONTROLS = 500  # rows; with fewer, most time is Python's own, which threads cannot share
 
 
@@ -229,8 +230,11 @@ def _outcomes(
         )
 
     # Each batch carries the controls. With as many other rows, that at most doubles the memory.
-    size = max(len(groups) // 200, int(len(controls) / np.mean(sizes)), 1)
-    threads = test is compare and len(controls) >= _THREADED_CONTROLS
+    size = int(len(controls) / np.mean(sizes))
+    if threads := test is compare and len(controls) >= _THREADED_CONTROLS:
+        # Smaller batches keep the threads equally busy, if their copies are few.
+        size = min(size, len(groups) * len(controls) * sample.X.shape[1] // VAST_CELLS)
+    size = max(len(groups) // 200, size, 1)
     return run_trials(batch_of, len(groups), size, options, alpha, threads)
 
 # %% ../../nbs/workflows/control.ipynb #017b697c
