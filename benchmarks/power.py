@@ -3,8 +3,8 @@
 A rival's power does not depend on compare's design, so one that results/power.csv already holds is
 not simulated again. Delete that file to run everything.
 
-`power.py calibrate tuning` (or reporting, or unseen) prints the effects at which the best peer has
-power 0.7.
+`power.py calibrate tuning` (or reporting, further or unseen) prints the effects at which the best
+peer has power 0.7.
 """
 
 import sys
@@ -12,6 +12,7 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
+import further
 import numpy as np
 import pandas as pd
 import problems
@@ -89,8 +90,8 @@ def _difficulty(scenario: Scenario) -> Row:
 
 
 def _scenarios(part: str) -> list[Scenario]:
-    if part == "unseen":
-        return unseen.scenarios()
+    if part in ("further", "unseen"):
+        return (further if part == "further" else unseen).scenarios()
     listed = lp.simulate.scenarios()
     return [lp.simulate.scenario(name) for name in listed.index[listed["half"] == part]]
 
@@ -136,6 +137,12 @@ def setups(rivals: Row, runs: int) -> Iterator[Row]:
         yield row | {"best published": published.PUBLISHED.loc[setup.name].max()}
 
 
+def normal_setups() -> Iterator[Row]:
+    for setup in published.NORMAL_SETUPS:
+        row = _row(setup, {"compare": overall}, {}, 200 if setup.d > 2 else 1000, 999)
+        yield row | {"best published": published.NORMAL_PUBLISHED[setup.name]}
+
+
 def simulated(part: str, rivals: Row, runs: int) -> Iterator[Row]:
     for scenario in _scenarios(part):
         yield _row(scenario, {"compare": overall}, rivals, runs, 499)
@@ -149,9 +156,9 @@ if __name__ == "__main__":
             "real": real,
             "published": partial(setups, {}, 200),
             "published, with rivals": partial(setups, RIVALS, 25),  # MMD-FUSE is slow at this size
-            "reporting": partial(simulated, "reporting", PEERS, 400),
+            "normal": normal_setups,
+            "further": partial(simulated, "further", RIVALS, 100),
             "unseen": partial(simulated, "unseen", PEERS, 400),
             "unseen, recent rivals": partial(simulated, "unseen", RIVALS, 100),
-            "tuning": partial(simulated, "tuning", PEERS, 200),
         }
         main("power", sections)
