@@ -139,7 +139,7 @@ def _shortened(x: Floats) -> Floats:
         values, vectors = np.linalg.eigh(products)
         return (vectors * np.sqrt(np.maximum(values, 0))).T.astype(np.float32)
 
-# %% ../../nbs/omnibus/limit.ipynb #b004006d
+# %% ../../nbs/omnibus/limit.ipynb #eafdf167
 _ABSENT = 0.01  # a sample with less of a column's variance has missed every row that carries it
 
 
@@ -181,7 +181,9 @@ class AsymptoticNull:
                 sampled.append(r[kept])
                 found = [cells.sums(weights[cells][0], r, rows)]
                 r *= r
-                found += np.split(cells.sums(np.vstack(weights[cells][1:3]), r, rows), 2, axis=1)
+                found += np.split(
+                    cells.sums(np.concatenate(weights[cells][1:3]), r, rows), 2, axis=1
+                )
                 r *= r
                 totals.append(np.array([*found, cells.sums(weights[cells][3], r, rows)], float))
             return rows[kept], totals, sampled
