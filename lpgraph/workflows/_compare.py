@@ -556,7 +556,7 @@ def compare_sample(
     vars(result)["_sizes"] = Sizes(sample, given.levels, found.locations)  # so as not to refit
     return result
 
-# %% ../../nbs/workflows/compare.ipynb #dbb7829f
+# %% ../../nbs/workflows/compare.ipynb #c1a1afed
 def compare(
     X: Any,
     groups: Any,
@@ -579,6 +579,9 @@ def compare(
     for a trend, and with `blocks` or up to 20 columns of `covariates`, for a shift that varies with
     those. Its permutation p-value is exact. The p-values and intervals of the explanation come from
     studentised contrasts, and are approximate.
+
+    Past 5,000 rows, ``method="auto"`` may draw from a large-sample null. A large sparse table stays
+    sparse, and is read in chunks of columns on all cores. The result's notes name any shortcut.
 
     The options that all tests share are described in ``help(lpgraph)``.
 

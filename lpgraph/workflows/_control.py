@@ -237,7 +237,7 @@ def _outcomes(
     size = max(len(groups) // 200, size, 1)
     return run_trials(batch_of, len(groups), size, options, alpha, threads)
 
-# %% ../../nbs/workflows/control.ipynb #017b697c
+# %% ../../nbs/workflows/control.ipynb #38f4e06e
 def compare_to_control(
     X: Any,
     groups: Any,
@@ -278,7 +278,8 @@ def compare_to_control(
         A test that is plainly null stops sooner. One that no relabelling reaches goes on, if that
         is all that keeps it from significance.
     n_jobs : int, optional
-        joblib workers. Under ``joblib.parallel_config(backend="dask")`` the cluster is used.
+        joblib workers. Under ``joblib.parallel_config(backend="dask")`` the cluster is used. Unless
+        it is given, "compare" with 500 or more controls uses a thread for each core.
     **options
         Passed to the test.
 
