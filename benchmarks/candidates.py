@@ -43,7 +43,8 @@ WIDTHS = {"wide": (0.5, 1), "medium": (0.2, 1), "narrow": (0.05, 1), "very narro
 
 
 def _view(name: str, score: Any, represent: Callable[[Table], Any]) -> View:
-    return View(name, (1, 0, 0, 0), score, represent)
+    """A view of distances is named for the form that they are *on*."""
+    return View(name, (1, 0, 0, 0), score, represent, slow=" on " in name)
 
 
 def remoteness(table: Table, form: str) -> Array | None:

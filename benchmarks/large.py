@@ -12,7 +12,7 @@ from numpy.random import Generator
 from power import overall
 
 import lpgraph as lp
-from lpgraph.design._permutations import Resampling, permute, relabellings
+from lpgraph.design._permutations import Resampling, relabellings
 from lpgraph.omnibus._limit import AsymptoticNull, Sums, row_weights
 from lpgraph.omnibus._order import canonical
 from lpgraph.omnibus._panel import POWER, panel, weights
@@ -20,7 +20,7 @@ from lpgraph.omnibus._scores import Scores, represented
 from lpgraph.omnibus._scoring import MaxType, NullMoments, power_mean
 from lpgraph.omnibus._sums import Cells, block, pieces
 from lpgraph.omnibus._table import Table
-from lpgraph.omnibus._verdict import PILOT, reach
+from lpgraph.omnibus._verdict import PILOT, reach, rests_on_many
 from lpgraph.samples._samples import prepare
 
 Array = np.ndarray
@@ -222,29 +222,44 @@ def covariates() -> Iterator[Row]:
     yield from Parallel(-1)(delayed(_confounded)(*case) for case in sized)
 
 
+def _few_rows(count: int, others: int, rng: Generator, n: int) -> Array:
+    """A column that is 1 in so many rows, beside normal ones."""
+    return np.column_stack([rng.permutation(n) < count, rng.normal(size=(n, others))])
+
+
+HARD = LAWS | {
+    f"{count} rare rows, {others} other columns": partial(_few_rows, count, others)
+    for count, others in [(2, 0), (3, 0), (2, 5), (5, 1)]
+}
+JUDGED = 100_000
+
+
 def _false_floors(law: str, sizes: tuple[int, ...]) -> Row:
-    """Each of 20 pilots judges 100,000 other relabellings of a table as if observed."""
+    """Each of 10 pilots judges other relabellings of a table as if they had been observed."""
     groups = np.repeat(np.arange(len(sizes)), sizes)
-    X = LAWS[law](np.random.default_rng(0), len(groups))
+    X = HARD[law](np.random.default_rng(0), len(groups))
     table = Table(canonical(prepare(X, groups, nan_policy="keep", can_keep=True)), 0)
     scores = Scores(table, represented(table, panel(table)))
-    options, shares = (
-        Resampling("permutation", 100_000 + 20 * PILOT, 0),
-        weights(scores.views, table),
-    )
-    values = permute(scores, scores.design, options, scores.batch).values[1:]
-    others, fired = values[20 * PILOT :], []
-    for pilot in np.split(values[: 20 * PILOT], 20):
-        statistics = power_mean(NullMoments.of(pilot).neg_log_p(others), shares, POWER) / np.log(10)
-        fired.append(np.mean(statistics > reach(pilot, shares, 9999)))
+    options, shares = Resampling("auto", JUDGED + 10 * PILOT, 0), weights(scores.views, table)
+    batches = list(relabellings(scores.design, options, scores.batch)[0])
+    labels, values = np.vstack(batches)[1:], np.vstack([scores(own) for own in batches])[1:]
+    far = stopped = 0
+    for seed, pilot in enumerate(np.split(values[JUDGED:], 10)):
+        neg_log_ps = NullMoments.of(pilot).neg_log_p(values[:JUDGED])
+        statistics = power_mean(neg_log_ps, shares, POWER) / np.log(10)
+        for own in labels[:JUDGED][statistics > reach(pilot, shares, 9999)]:
+            far += 1
+            stopped += rests_on_many(
+                scores, replace(scores.design, labels=own), pilot, shares, seed
+            )
     named = {"data": law, "sizes": " + ".join(map(str, sizes))}
-    return named | {"chance to stop at the floor": np.mean(fired)}
+    return named | {"trials": 10 * JUDGED, "far out": far, "stopped": stopped}
 
 
 def stopping() -> Iterator[Row]:
-    """That chance should be under the floor itself, 1 in 10,000."""
-    sizes = [(10, 15, 20), (5, 195)]
-    yield from Parallel(-1)(delayed(_false_floors)(law, own) for law in LAWS for own in sizes)
+    """Null data should stop at the floor far less often than the floor, 1 in 10,000."""
+    sizes = [(10, 15, 20), (10, 290)]
+    yield from Parallel(-1)(delayed(_false_floors)(law, own) for law in HARD for own in sizes)
 
 
 def gain() -> Iterator[Row]:

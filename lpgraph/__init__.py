@@ -9,9 +9,9 @@ Parameters
 ----------
 X : array-like
     Rows by features: an array, list, pandas, Polars or Arrow table, sparse matrix or AnnData, of up
-    to 2^29 cells. `compare` keeps a large sparse table sparse, and then has no such limit. Booleans
-    and ordered categories count as numbers. Other categories become indicators. scikit-bio's
-    DistanceMatrix is taken as distances.
+    to 2^29 cells. `compare` keeps a large sparse table of over 500 columns sparse, and then has no
+    such limit. Booleans and ordered categories count as numbers. Other categories become
+    indicators. scikit-bio's DistanceMatrix is taken as distances.
 groups : labels or column name
     From 2 to 100 groups of at least two rows. With AnnData, a name is a column of `.obs`. Labels
     are matched to rows by name where both sides have names, and otherwise by position. For one
@@ -22,7 +22,8 @@ method : {"auto", "permutation", "asymptotic"}
     approximation serves. The result says which ran.
 n_resamples : int
     The number B of relabellings; p = (b + 1) / (B + 1). If no more than B exist, all are used.
-    Under method="auto", `compare` stops after 999 if p is then above 0.1, or plainly 1 / (B + 1).
+    `compare` stops after 999 if p is then above 0.1, or plainly 1 / (B + 1), unless
+    method="permutation".
 rng : int or Generator, optional
     The same seed gives the same result for any `n_jobs`. The result records its seed.
 blocks : labels, column name, or several of either

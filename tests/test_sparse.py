@@ -3,6 +3,8 @@
 import io
 import json
 import pickle
+import threading
+import time
 from functools import partial
 
 import anndata
@@ -12,11 +14,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import sparse, stats
+from threadpoolctl import threadpool_info, threadpool_limits
 from tqdm import tqdm
 
 import lpgraph as lp
 from lpgraph._cli import main
 from lpgraph.core import _chunks, _sparse
+from lpgraph.core._chunks import each, working
 from lpgraph.core._ranks import sorting_order
 from lpgraph.core._sparse import SparseTable
 from lpgraph.design._blocks import design
@@ -29,6 +33,7 @@ from lpgraph.omnibus import _vast
 from lpgraph.omnibus._order import canonical
 from lpgraph.omnibus._verdict import judge
 from lpgraph.samples._samples import prepare
+from lpgraph.workflows._tasks import run_tasks
 
 N, D = 240, 60
 QUICK = {"n_resamples": 99, "rng": 0}
@@ -39,7 +44,7 @@ def vast(monkeypatch):
     """Small tables count as vast, and have several chunks."""
     for name, value in {"VAST_CELLS": 5000, "VAST_ROWS": 100, "VAST_COLUMNS": 30}.items():
         monkeypatch.setattr(_sparse, name, value)
-    monkeypatch.setattr(_vast, "_CHUNK_CELLS", N * 20)
+    monkeypatch.setattr(_vast, "_CELLS_TOGETHER", N * 20)
 
 
 def counts(rng, rise=3.0, k=2):
@@ -104,16 +109,35 @@ def test_level_with_rare_genes_and_unequal_sorted_groups(name, rng):
     assert rejected <= stats.binom.isf(1e-4, 60, 0.05)
 
 
-def test_a_thinned_influence_keeps_the_level_of_a_kind(monkeypatch, rng):
+@pytest.mark.parametrize("carriers", [1, 0.02], ids=["all rows", "a few rows"])
+def test_a_sketched_influence_keeps_the_level_of_a_kind(carriers, monkeypatch, rng):
     monkeypatch.setattr(_weighted, "_MOST_INFLUENCE", 0)
     monkeypatch.setattr(_weighted, "_FEWEST_HELD", 0)
-    study, pvalues = _weighted.WeightedSample(design(1 * (np.arange(600) < 150), None)), []
+    study, pvalues = _weighted.WeightedSample(design(1 * (np.arange(1200) < 500), None)), []
     for _ in range(200):
-        X = rng.poisson(rng.gamma(1, 1, (600, 1)) * np.geomspace(1, 0.02, 20)) * 1.0
+        rates = 0.002 + rng.gamma(2, 1, (1200, 1)) * (rng.random((1200, 1)) < carriers)
+        X = rng.poisson(rates * np.geomspace(1, 0.1, 20)) * 1.0
         contrast = study.of_table(X, np.arange(20), np.asarray)
         pvalues.append(np.exp(-finding(study, contrast).neg_log_p))
     assert contrast.influence.shape == (20, 128)
-    assert np.sum(np.array(pvalues) <= 0.05) <= stats.binom.isf(1e-4, 200, 0.05)
+    for level in (0.05, 0.002):
+        assert np.sum(np.array(pvalues) <= level) <= stats.binom.isf(1e-4, 200, level)
+
+
+def test_overlapping_calls_restore_the_matrix_threads():
+    with threadpool_limits(2), working(1, False):
+        before = threadpool_info()
+        first, second = (each(abs, [1, 2], "") for _ in range(2))
+        assert (next(first), next(second), list(first), list(second)) == (1, 1, [2], [2])
+        assert threadpool_info() == before
+
+
+def test_a_task_keeps_to_one_thread():
+    def task():
+        with working(None, False):
+            return set(each(lambda _: time.sleep(0.01) or threading.get_ident(), range(8), ""))
+
+    assert [len(threads) for _, threads in run_tasks([task], None, False, "")] == [1]
 
 
 @settings(max_examples=10)
@@ -180,3 +204,9 @@ def test_stopping_early_agrees_with_drawing_them_all(shift, drawn, rng):
     assert auto.pvalue == pytest.approx(full.pvalue, rel=0.1 if shift == 0 else 1e-9)
     assert auto.n_resamples == (9999 if shift else 999)
     assert ("Drawing stopped" in methods(auto)) == (shift == 2)
+
+
+def test_pairs_follow_a_forced_large_sample_null_into_strata(rng):
+    groups, X = np.arange(900) % 3, rng.normal(size=(900, 2))
+    result = lp.compare(X, groups, blocks=np.arange(900) // 450, method="asymptotic", **QUICK)
+    assert result.method == "asymptotic" and result.pairs["pvalue"].notna().all()

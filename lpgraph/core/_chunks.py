@@ -5,17 +5,18 @@
 # %% auto #0
 __all__ = ['CHUNK_CELLS', 'Item', 'Outcome', 'chunks', 'column_chunks', 'tracked', 'working', 'each', 'by_columns']
 
-# %% ../../nbs/core/chunks.ipynb #435bea94
+# %% ../../nbs/core/chunks.ipynb #a51a8e54
+import functools
 import sys
+import threading
 import time
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from contextvars import ContextVar
-from functools import cache
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
@@ -52,30 +53,52 @@ def tracked(items: Iterable[Item], total: int, show: bool, label: str) -> Iterat
                 from tqdm.auto import tqdm
             yield from tqdm(remaining, label, total, initial=done, leave=False)
 
-# %% ../../nbs/core/chunks.ipynb #47431af9
+# %% ../../nbs/core/chunks.ipynb #99a68acc
 _working: ContextVar[tuple[int, bool] | None] = ContextVar("threads and progress", default=None)
 
 
 @contextmanager
 def working(n_jobs: int | None, progress: bool) -> Iterator[None]:
-    """Inside this, `each` uses so many threads. None and −1 stand for all cores."""
+    """Inside this, `each` uses so many threads: −1 for all cores, and None for no change.
+
+    With no setting to keep, None is all cores too.
+    """
     from joblib import cpu_count
 
-    n_jobs = -1 if n_jobs is None else n_jobs
+    n_jobs = (_working.get() or (-1,))[0] if n_jobs is None else n_jobs
     token = _working.set((n_jobs if n_jobs > 0 else max(cpu_count() + 1 + n_jobs, 1), progress))
     try:
         yield
     finally:
         _working.reset(token)
 
+# %% ../../nbs/core/chunks.ipynb #6d990410
+class _OneMatrixThread:
+    def __init__(self) -> None:
+        self._lock, self._users = threading.Lock(), 0
 
-@cache
-def _libraries() -> Any:
-    from threadpoolctl import ThreadpoolController
+    @functools.cached_property
+    def _libraries(self) -> Any:
+        from threadpoolctl import ThreadpoolController
 
-    return ThreadpoolController().select(user_api="blas")
+        return ThreadpoolController().select(user_api="blas")
+
+    def __enter__(self) -> None:
+        with self._lock:
+            if self._users == 0:
+                self._limit = self._libraries.limit(limits=1)
+            self._users += 1
+
+    def __exit__(self, *error: Any) -> None:
+        with self._lock:
+            self._users -= 1
+            if self._users == 0:
+                self._limit.restore_original_limits()
 
 
+_one_matrix_thread = _OneMatrixThread()
+
+# %% ../../nbs/core/chunks.ipynb #c24fc3a1
 _MOST_THREADS = 8  # each holds a chunk, and more would mostly wait for the interpreter
 
 
@@ -83,7 +106,7 @@ def _on_threads(
     function: Callable[[Item], Outcome], parts: Sequence[Item], threads: int
 ) -> Iterator[Outcome]:
     waiting: deque[Future[Outcome]] = deque()
-    with _libraries().limit(limits=1), ThreadPoolExecutor(threads) as pool:
+    with _one_matrix_thread, ThreadPoolExecutor(threads) as pool:
         for part in parts:
             waiting.append(pool.submit(function, part))
             if len(waiting) > 2 * threads:  # so that outcomes do not pile up
@@ -107,3 +130,13 @@ def by_columns(function: Callable[[Floats], Any], X: Any, label: str = "columns"
     """A function of n × c dense columns, for all of a table's. Its last axis runs over them."""
     parts = column_chunks(X.shape, 4 * CHUNK_CELLS) or [slice(0)]
     return np.concatenate(list(each(lambda part: function(X[:, part]), parts, label)), axis=-1)
+
+# %% ../../nbs/core/chunks.ipynb #32844034
+if TYPE_CHECKING or sys.version_info >= (3, 12):
+    from functools import cached_property as cached_property
+else:
+
+    class cached_property(functools.cached_property):
+        def __init__(self, function: Callable[[Any], Any]) -> None:
+            super().__init__(function)
+            self.lock = nullcontext()

@@ -37,7 +37,7 @@ def check_workers(n_jobs: Any) -> int | None:
         raise ValueError(f"n_jobs must be a number of workers, or -1 for all; got {n_jobs!r}.")
     return None if n_jobs is None else int(n_jobs)
 
-# %% ../../nbs/core/options.ipynb #d3f341e8
+# %% ../../nbs/core/options.ipynb #f116c716
 def as_seed(rng: Any) -> int:
     """One integer from a seed, a Generator or None."""
     if isinstance(rng, numbers.Integral) and not isinstance(rng, bool) and int(rng) >= 0:
@@ -78,6 +78,8 @@ class Stream(IntEnum):
     BUNDLES = 28
     THINNED_ROWS = 29
     PROBES = 30
+    PARTIAL_SHUFFLES = 31
+    SKETCH_SIGNS = 32
 
 
 def stream(seed: int, use: Stream, *part: int) -> np.random.Generator:

@@ -41,7 +41,7 @@ def neg_log_f_tail(ratio: Floats, between: Floats, within: Floats) -> Floats:
     """−log p of an F ratio with these degrees of freedom."""
     return neg_log_beta_tail(within / (within + between * ratio), within / 2, between / 2)
 
-# %% ../../nbs/effects/contrasts.ipynb #04c53ba8
+# %% ../../nbs/effects/contrasts.ipynb #78f5ee30
 ROUNDING = 1e-20  # a variance below this, in units where the values are near 1, is rounding error
 
 
@@ -54,7 +54,7 @@ class Contrast:
     sizes: Floats  # how many independent units each estimate is worth
     df: Floats  # the degrees of freedom of each variance
     influence: Floats  # d × units; a group's sum of their squares is its variance
-    held: Ints | None = None  # d × k: how many units `influence` holds, if not all of them
+    held: Ints | None = None  # d × k: how many sums of units `influence` holds, if it is a sketch
     # Only under a design:
     pooled: Floats | None = None  # d × k: all groups' variance, in the strata of each group
     row_variance: Floats | None = None  # d: of a row about its stratum, whatever its group

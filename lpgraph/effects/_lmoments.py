@@ -49,7 +49,7 @@ def _coefficients(below: Floats, n: Any, order: int, trim: int) -> tuple[Floats,
 def _unweighted_coefficients(n: int, order: int, trim: int) -> tuple[Floats, Floats]:
     return _coefficients(np.arange(1.0, n), float(n), order, trim)
 
-# %% ../../nbs/effects/lmoments.ipynb #7bcba217
+# %% ../../nbs/effects/lmoments.ipynb #1c3f6da1
 FEWEST_VALUES = 7  # one more than a trimmed λ₄ takes, so that one can be left out
 
 
@@ -87,25 +87,32 @@ def l_moments(
     and an order that they cannot have is 0.
     """
     d, n = ascending.shape
-    moments, influence = np.zeros((len(orders), d)), np.zeros((len(orders), d, n))
     if shares is not None and sizes is not None:
         sizes, through = np.maximum(sizes, FEWEST_VALUES)[:, None], np.cumsum(shares, axis=1)
-        below = np.clip(sizes * through[:, :-1], trim, sizes - trim)
         if trim:
             ascending = _winsorised(ascending, through)
-    gaps = np.diff(ascending)
+    gaps, j = np.diff(ascending), np.arange(1, n)  # j values lie below each gap
+    wide: Any = slice(None)
+    if 2 * np.count_nonzero(opened := gaps.any(axis=0)) < n:  # a gap inside a tie adds nothing
+        wide = np.flatnonzero(opened)
+    gaps, j = gaps[:, wide], j[wide]
+    if shares is not None and sizes is not None:
+        below = np.clip(sizes * through[:, :-1][:, wide], trim, sizes - trim)
+    moments, influence = np.zeros((len(orders), d)), np.zeros((len(orders), d, len(j) + 1))
     for place, order in enumerate(orders):
         if order >= n:
             continue
         cut = min(trim, (n - 1 - order) // 2)
         if shares is None:
-            of_gaps, steps = _unweighted_coefficients(n, order, cut)
+            of_gaps, steps = (own[wide] for own in _unweighted_coefficients(n, order, cut))
         else:
             of_gaps, steps = _coefficients(below, sizes, order, cut)
         if order == 1:  # start from the middle value, so that a low outlier costs no digits
-            moments[place], of_gaps = ascending[:, n // 2], of_gaps - (np.arange(1, n) <= n // 2)
+            moments[place], of_gaps = ascending[:, n // 2], of_gaps - (j <= n // 2)
         moments[place] += np.einsum("...j,...j->...", gaps, of_gaps)
         np.cumsum(gaps * steps, axis=1, out=influence[place, :, 1:])
+    if len(j) < n - 1:  # tied values have one influence
+        influence = np.repeat(influence, np.diff(j, prepend=0, append=n), axis=2)
     influence -= _average(influence, shares)
     return moments, influence
 

@@ -234,7 +234,7 @@ def _judged_counts(counts: Floats, unequal: Floats, distinct: Ints, order: int) 
     enough = (counts >= SMALLEST[MARGINAL[order - 1]]) & (untied >= FEWEST_VALUES)
     return counts * (enough & (distinct > order)[:, None])
 
-# %% ../../nbs/effects/margins.ipynb #0e041ad6
+# %% ../../nbs/effects/margins.ipynb #566ca6e1
 @dataclass(frozen=True, eq=False)
 class Margins:
     """The contrasts of d columns, by kind, and the ranks that later steps use."""
@@ -331,7 +331,7 @@ def margins(study: WeightedSample, X: Floats) -> Margins:
 
     def of_chunk(part: slice) -> Margins:
         found = _some_margins(study, study.columns(X[:, part]), ranked[part])
-        tests = {kind: study.thinned(own, X.shape[1]) for kind, own in found.tests.items()}
+        tests = {kind: study.sketched(own, X.shape[1]) for kind, own in found.tests.items()}
         return replace(found, tests=tests)
 
     # Each chunk of a long table reads all of a model's terms, so it should have several columns.

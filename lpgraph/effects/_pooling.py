@@ -20,14 +20,14 @@ def simes(neg_log_ps: Floats, tests: int = 0) -> float:
     best = np.sort(neg_log_ps)[::-1] - np.log(max(tests, len(neg_log_ps)) / ranks)
     return float(best.max(initial=0))
 
-# %% ../../nbs/effects/pooling.ipynb #6b9db838
+# %% ../../nbs/effects/pooling.ipynb #75a29cfa
 def _discount(df: Floats) -> Floats:
     """One standard error off a variance, so that noise alone seldom makes a group's the largest."""
     return 1 - np.sqrt(2 / np.maximum(df, 2))
 
 
 def _held(contrast: Contrast, groups: list[slice]) -> tuple[list[slice], Floats]:
-    """Where each group's units lie in the influence values, and what share of them is there."""
+    """Where each group lies in the influence values, and what share of its freedom they keep."""
     if contrast.held is None:
         return groups, np.ones(len(groups))
     held, units = contrast.held[0], np.array([group.stop - group.start for group in groups])

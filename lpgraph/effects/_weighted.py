@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['FEWEST_ROWS', 'kish_scaled', 'weighted_mean', 'WeightedSample']
 
-# %% ../../nbs/effects/weighted.ipynb #19048fbc
+# %% ../../nbs/effects/weighted.ipynb #593d9599
 from collections.abc import Callable, Iterator
 from copy import copy
 from dataclasses import replace
@@ -17,6 +17,7 @@ import numpy as np
 from scipy.special import gammaln, logsumexp
 
 from ..core._chunks import column_chunks, each
+from ..core._options import Stream, stream
 from ..core._tables import Bools, Floats, Ints
 from ..design._designs import Design, numbered
 from ..design._model import TINY, Fit, GroupFit, LinearModel, batches, on_grid
@@ -51,13 +52,13 @@ def _exposures(log_propensities: Floats) -> Floats:
     log_inverses = np.where(np.isfinite(log_propensities), -log_propensities, -np.inf)
     return np.exp(log_inverses - 2 * logsumexp(log_inverses, axis=1, keepdims=True))
 
-# %% ../../nbs/effects/weighted.ipynb #2e763aa0
+# %% ../../nbs/effects/weighted.ipynb #d3ed4a0c
 _FEWEST_DF = 0.1  # with less, the fit has used the group up
 _NEVER = 1e-9  # stands for a chance of 0
 _MOST_WORTH = 1e6  # rows; a small-sample correction of 1 in so many is none
 _ALONE = 0.75  # of its stratum's weight: between the 1 of a single row and the ½ of a pair
 _MOST_INFLUENCE = 2**22  # values of one contrast, or 16 MB
-# Units; the traces that are estimated from them then err by a few per cent at most.
+# Sums of units. The tests allow for the lost degrees of freedom, and with so many lose little.
 _FEWEST_HELD, _FEWEST_HELD_EACH = 1024, 64
 _KEPT_FITS = 4  # scale and the shapes each ask for the same fits several times
 
@@ -361,22 +362,26 @@ class WeightedSample:
         kept = (influence[:, :0] if brief else influence).astype(np.float32)
         return Contrast(means, np.stack(squares, axis=1), sizes, df, kept)
 
-    def thinned(self, contrast: Contrast, d: int) -> Contrast:
-        """The contrast of some of d columns, with the influence of as many units as can be kept.
+    def sketched(self, contrast: Contrast, d: int) -> Contrast:
+        """The contrast of some of d columns, with influence values that are few enough to keep.
 
-        They are evenly spaced in each group, and scaled up to stand for the rest.
+        Runs of each group's units are added up with random signs, the same for every column. This
+        count sketch has the units' products between columns in expectation, and misses no unit.
         """
         most = max(_MOST_INFLUENCE // (d * self.k), _FEWEST_HELD // self.k, _FEWEST_HELD_EACH)
         if self.unit_sizes.max() <= most:
             return contrast
         held = np.minimum(self.unit_sizes, most)
-        units = [
+        starts = [
             group.start + np.arange(count) * (group.stop - group.start) // max(count, 1)
             for group, count in zip(self.unit_groups, held, strict=True)
         ]
-        scales = np.repeat(np.sqrt(self.unit_sizes / held.clip(1), dtype=np.float32), held)
-        influence = contrast.influence[:, np.concatenate(units)] * scales
-        return replace(contrast, influence=influence, held=np.tile(held, (len(influence), 1)))
+        sums = np.add.reduceat(contrast.influence * self._signs, np.concatenate(starts), axis=1)
+        return replace(contrast, influence=sums, held=np.tile(held, (len(sums), 1)))
+
+    @cached_property
+    def _signs(self) -> Floats:
+        return stream(0, Stream.SKETCH_SIGNS).choice(np.array([-1, 1], "f4"), self.unit_sizes.sum())
 
     def contrast(
         self,
@@ -416,7 +421,7 @@ class WeightedSample:
 
         def of_chunk(part: slice) -> Contrast:
             values = form(self.columns(X[:, columns[part]]))
-            return self.thinned(self.of_values(values), len(columns))
+            return self.sketched(self.of_values(values), len(columns))
 
         parts = column_chunks((len(X), len(columns)))
         return Contrast.joined(list(each(of_chunk, parts, "means")))

@@ -34,11 +34,11 @@ from ..samples._modifiers import large_strata, modifiers, stratum_names, trend_s
 from ..samples._results import index_in_order, with_notes
 from ..samples._samples import Sample
 
-# %% ../../nbs/explain/patterns.ipynb #6eb9a625
+# %% ../../nbs/explain/patterns.ipynb #2cde7555
 _MOST_STRATA = 100  # that get a column each
 _MOST_CELLS = 2**24  # of a model's columns, or 128 MB; a longer table is thinned
 # Of a vast table. The columns of a chunk lend each other their variances, so they cannot be few.
-_CHUNK_CELLS, _FEWEST_COLUMNS = 2**21, 50
+_CELLS_TOGETHER, _FEWEST_COLUMNS = 2**21, 50
 _MOST_FITS = 200  # one for each pattern of missing values, and each takes milliseconds
 
 # For some rows and the design's model on them: the whole model, and the hypothesis in it.
@@ -86,7 +86,7 @@ def _asked(
         return coefficients(form(sample.X[:, part])[rows], fitter, [estimates], _MOST_FITS)[0]
 
     shape = sample.X.shape
-    parts = column_chunks(shape, max(_CHUNK_CELLS, _FEWEST_COLUMNS * sample.n))
+    parts = column_chunks(shape, max(_CELLS_TOGETHER, _FEWEST_COLUMNS * sample.n))
     found = list(each(of_chunk, parts if is_vast(shape) else [slice(None)], "fitting"))
     return Coefficients(
         np.concatenate([own.pvalues for own in found]),

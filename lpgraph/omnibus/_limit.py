@@ -5,14 +5,13 @@
 # %% auto #0
 __all__ = ['EXPECTED', 'has_limit', 'downweighted', 'entering', 'row_weights', 'Sums', 'AsymptoticNull']
 
-# %% ../../nbs/omnibus/limit.ipynb #1bea83d8
+# %% ../../nbs/omnibus/limit.ipynb #23279873
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from ..core._chunks import chunks, each
+from ..core._chunks import cached_property, chunks, each
 from ..core._options import Stream, stream
 from ..core._tables import Floats, Ints
 from ..design._designs import Design

@@ -24,7 +24,7 @@ from ._scoring import MaxType, OneGroup, SumType, Within
 from ._table import Table
 from ..samples._modifiers import large_strata, modifiers, trend_scores
 
-# %% ../../nbs/omnibus/panel.ipynb #1328b4ce
+# %% ../../nbs/omnibus/panel.ipynb #753d05c9
 @dataclass(frozen=True, eq=False)
 class View:
     """A representation of the data, and a way to score labellings on it."""
@@ -36,11 +36,7 @@ class View:
     contrast: str = "groups"  # or "trend", or "strata"
     share: float = 0  # of all the weight, if that is set and not fitted
     parts: str | None = None  # how chunks of columns make it up: side by side, "columns", or "sum"
-
-    @property
-    def of_distances(self) -> bool:
-        """Whether it needs distances between rows. Its name then says on which form."""
-        return " on " in self.name
+    slow: bool = False  # whether it needs distances between rows
 
 # %% ../../nbs/omnibus/panel.ipynb #0581346e
 def _shapes(table: Table) -> Lazy:
@@ -55,7 +51,7 @@ def _squares(table: Table, form: str) -> Floats:
 def _kernel(form: str, metric: str = "euclidean", **shape: float) -> Callable[[Table], Any]:
     return lambda table: kernel(table, table.space(form, metric), **shape)
 
-# %% ../../nbs/omnibus/panel.ipynb #8d2f7d20
+# %% ../../nbs/omnibus/panel.ipynb #b13def39
 VIEWS = [
     View(
         "means of values", (0.07, 0.06, 0.72, -0.23), SumType, lambda t: t.values, parts="columns"
@@ -117,7 +113,6 @@ VIEWS = [
         (0.016, 0.82, 0.46, -0.06),
         SumType,
         lambda t: agreement(t.orders[1]),
-        parts="sum",
     ),
     View(
         "novelty", (0.015, -0.22, -0.66, 1.25), SumType, lambda t: novelty(t.unpaired, ridge=1e-3)
@@ -141,36 +136,42 @@ VIEWS = [
         (0.0012, 1.25, -1.25, -1.05),
         SumType,
         _kernel("values", near=0.5, flatten=3),
+        slow=True,
     ),
     View(
         "flat narrow kernel on values",
         (0.025, 0.74, -0.63, 0.12),
         SumType,
         _kernel("values", near=0.05, flatten=3),
+        slow=True,
     ),
     View(
         "sparseness on values",
         (0.013, 1.25, -0.4, 0.58),
         SumType,
         lambda t: sparseness(t.unpaired, "values"),
+        slow=True,
     ),
     View(
         "very narrow kernel on ranks L1",
         (0.064, -0.78, -0.13, 0.03),
         SumType,
         _kernel("ranks", "cityblock", near=0.05, shrink=3),
+        slow=True,
     ),
     View(
         "very flat wide kernel on ranks L1",
         (0.014, 1.11, -0.44, -0.29),
         SumType,
         _kernel("ranks", "cityblock", near=0.5, flatten=0.3),
+        slow=True,
     ),
     View(
         "flat energy on whitened",
         (0.062, -0.72, 0.5, -0.16),
         SumType,
         lambda t: energy(t, t.space("whitened"), flatten=3),
+        slow=True,
     ),
 ]
 
@@ -316,7 +317,7 @@ def weights(views: Sequence[View], table: Table) -> Floats:
         found += (1 - found.sum()) * fitted / fitted.sum()
     return found / found.sum()
 
-# %% ../../nbs/omnibus/panel.ipynb #0a1ba7cf
+# %% ../../nbs/omnibus/panel.ipynb #ff0c8806
 _NEGLIGIBLE = 0.02  # of the weight; on the tuning problems this costs 0.001 of mean power
 
 
@@ -329,5 +330,5 @@ def worthwhile(views: Sequence[View], table: Table) -> list[View]:
     """The views, less the slow ones that have a negligible weight in this table."""
     views = applicable(views, table)
     shares = dict(zip(views, weights(views, table), strict=True))
-    slow = sorted((view for view in views if view.of_distances), key=shares.__getitem__)
+    slow = sorted((view for view in views if view.slow), key=shares.__getitem__)
     return [view for view in views if view not in slow[:-2] or shares[view] >= _NEGLIGIBLE]

@@ -6,18 +6,18 @@
 __all__ = ['OUTLYING', 'WILD', 'MANY_ROWS', 'MAX_AXES', 'LANDMARKS', 'FEW_COLUMNS', 'FEWER_LANDMARKS', 'FITTING_ROWS',
            'WHITENING_RIDGE', 'EVERY_ROW', 'Made', 'Forms', 'Space', 'Table']
 
-# %% ../../nbs/omnibus/table.ipynb #7e1e104d
+# %% ../../nbs/omnibus/table.ipynb #652780f9
 import math
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Any, TypeVar, cast
 
 import numpy as np
 from scipy.spatial.distance import squareform
 
 from ..core._axes import Axes
+from ..core._chunks import cached_property
 from ..core._distances import TIE, Distances, Rows
 from ..core._options import Stream, stream
 from ..core._sparse import has_missing

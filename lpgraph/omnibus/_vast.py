@@ -51,8 +51,8 @@ def _joined(view: View, one: Part, other: Part) -> Part:
     both = size + other_size
     return both, (size * scores + other_size * other_scores) / both
 
-# %% ../../nbs/omnibus/vast.ipynb #aa0b6e3f
-_CHUNK_CELLS = 2**20  # the views of such a chunk take about 100 MB
+# %% ../../nbs/omnibus/vast.ipynb #b1a7bb5b
+_CELLS_TOGETHER = 2**20  # the views of such a chunk take about 100 MB
 _BATCH_CELLS = 2**26  # indicators of the groups, which take 256 MB
 
 
@@ -61,7 +61,7 @@ class VastScores:
 
     def __init__(self, table: Table, views: Sequence[View]) -> None:
         self._table, self._by_column = table, [view for view in views if view.parts == "columns"]
-        self._chunks = column_chunks(table.sample.X.shape, _CHUNK_CELLS)
+        self._chunks = column_chunks(table.sample.X.shape, _CELLS_TOGETHER)
         design, summed = table.sample.design, [view for view in views if view.parts == "sum"]
         keep = design.clustered and len(design.labels) * table.sample.X.shape[1] <= VAST_CELLS
         probes = stream(table.seed, Stream.PROBES).standard_normal((table.n, _PROBES), np.float32)

@@ -55,7 +55,7 @@ def named_test(test: str | Test) -> tuple[str, Test]:
     name = check_choice("test", str(test).removesuffix("_test").replace("_", "-"), TESTS)
     return name, TESTS[name]
 
-# %% ../../nbs/workflows/tasks.ipynb #87dcacad
+# %% ../../nbs/workflows/tasks.ipynb #46040312
 class _Numbered:
     def __init__(self, number: int, task: Callable[[], Any]) -> None:
         self.number, self.task = number, task
@@ -63,7 +63,7 @@ class _Numbered:
     def __call__(self) -> tuple[int, Any]:
         from threadpoolctl import threadpool_limits
 
-        with threadpool_limits(1):
+        with threadpool_limits(1), working(1, progress=False):
             return self.number, self.task()
 
 
