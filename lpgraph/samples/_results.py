@@ -221,7 +221,7 @@ class Checked(Shown):
         """The result as plain values for JSON, without the arrays that grow with the data."""
         return super().to_dict() | {"checks": plain(self.checks)}
 
-# %% ../../nbs/samples/results.ipynb #fc8b7cfd
+# %% ../../nbs/samples/results.ipynb #dbf3a964
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Result(Checked):
     """The outcome of a test. Tests with more to say return a subclass.
@@ -235,7 +235,7 @@ class Result(Checked):
         How the p-value was found: "permutation", "asymptotic", or "exact" for a closed form.
     n_resamples : int
         How many relabellings the p-value counts, or 0. `compare` can stop early, and then has
-        fewer than were asked for, or counts some that could not have reached its statistic.
+        fewer than were asked for, or counts some that it did not draw, and says so.
     enumerated : bool
         Whether those were all that exist.
     group_sizes : Series
@@ -302,7 +302,7 @@ class Result(Checked):
         """Draw the statistic against its null distribution, and return the Axes."""
         return draw(self)
 
-# %% ../../nbs/samples/results.ipynb #91e5f7fe
+# %% ../../nbs/samples/results.ipynb #c0f1e621
 def omission_note(n_omitted: int, omitted: pd.Series | None) -> str:
     """How many rows were left out, and from which groups."""
     if not n_omitted:
@@ -324,7 +324,7 @@ def _fixed_note(sample: Sample) -> str:
         return ""
     return (
         f"{fixed.sum():,} of the {len(rows):,} rows cannot move, as their block or cell holds one "
-        f"group only: {listing(rows[fixed], 3)}. The other {(~fixed).sum():,} carry the test."
+        f"group only: rows {listing(rows[fixed], 3)}. The other {(~fixed).sum():,} carry the test."
     )
 
 

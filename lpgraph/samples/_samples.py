@@ -370,7 +370,7 @@ def numbering(n: int) -> Encoded:
     """A stand-in for the features, where the rows are objects or are known by their distances."""
     return Encoded(np.arange(n, dtype=float)[:, None], pd.RangeIndex(1), np.arange(1), np.zeros(1))
 
-# %% ../../nbs/samples/samples.ipynb #1efb6c3c
+# %% ../../nbs/samples/samples.ipynb #152e78c3
 def _checked_groups(
     labels: pd.DataFrame, width: int, lost: bool, any_sizes: bool
 ) -> tuple[Ints, pd.Index, Ints]:
@@ -407,9 +407,10 @@ def sample_of(
         labels, X = {role: value.iloc[kept] for role, value in labels.items()}, subset(X, kept)
     if nan_policy == "keep" and len(_incomplete(X)):
         X = without_infinities(X)
-        shares = by_columns(lambda part: np.isnan(part).mean(axis=0), X)
-        share = shares[np.unique(table.origin, return_index=True)[1]].mean()
-        notes.append(f"Every observed value was used; {share:.1%} are missing.")
+        gaps = by_columns(lambda part: np.isnan(part).sum(axis=0), X)
+        gaps = gaps[np.unique(table.origin, return_index=True)[1]]
+        missing = f"{gaps.sum():,} of {len(gaps) * len(X):,}"
+        notes.append(f"Every observed value was used. Missing: {missing}.")
     codes, levels, ways = _checked_groups(labels["groups"], width, lost > 0, any_sizes)
     _check_variation(X)
     blocks = labels.get("blocks")

@@ -118,7 +118,7 @@ def _as_given(sample: Sample, constants: pd.DataFrame | None) -> Sample:
         )
     return sample.columns(sample.user_order)
 
-# %% ../../nbs/workflows/compare.ipynb #c015e78e
+# %% ../../nbs/workflows/compare.ipynb #2b513fb6
 _FEW_GROUPS = 10  # their 45 pairs can still be tested, and read, without being asked for
 _MOST_CONTRASTED = 20  # features whose contrasts are printed
 _MOST_WRITTEN = 100_000  # contrasts in the JSON, which is then some 15 MB
@@ -410,6 +410,9 @@ class CompareResult(Result):
             columns = " ".join(filter(None, parts))
         plainest = found and self.leading == "location" and self._distances is None
         return [*said, *([columns, kinds] if plainest else [kinds, columns])]
+
+    def _how(self) -> str:
+        return super()._how() + (", stopped early" if NOT_DRAWN in self.notes else "")
 
     @property
     def summary(self) -> str:
