@@ -99,7 +99,7 @@ def _redrawn(
         codes, chances = (a[design.row_units] for a in (drawn.labels, drawn.log_propensities))
         members = codes[rows] == np.arange(sample.k)[:, None]
         given, found = (members, np.exp(chances[rows].T), limit.factors[rows].T), []
-        anew = {old: Cells.of(codes, old.parts) for old in set(limit.cells)}
+        anew = {old: replace(old, sizes=Cells.of(codes, old.parts).sizes) for old in limit.cells}
         of_cells = {old: row_weights(old, *given).astype("f4") for old in anew}
         for view, old, own in zip(limit.views, limit.cells, powers, strict=True):
             totals = [old.sums(w, r, rows) for w, r in zip(of_cells[old], own, strict=False)]
@@ -160,7 +160,9 @@ def _shrinking(law: str) -> list[Row]:
 def level() -> Iterator[Row]:
     for rows in Parallel(-1)(map(delayed(_shrinking), LAWS)):
         yield from rows
-    yield _free("rare indicators among normals", (400, 600, 1000, 3001))
+    laws = ["normal, d = 20", "Cauchy, d = 5", "one binary column", "rare indicators among normals"]
+    several = [(400, 600, 1000, 3001), (150, 850, 4001)]
+    yield from Parallel(-1)(delayed(_free)(law, sizes) for law in laws for sizes in several)
 
 
 STRATA = {  # strata × groups

@@ -137,7 +137,7 @@ def test_a_category_is_one_column(rng):
     frame.loc[:77, "site"] = None
     result = lp.compare(frame, np.arange(400) >= 200, nan_policy="keep", **QUICK)
     assert "1 of 4 columns differs" in result.summary and "site is missing" in result.summary
-    assert "4.9% are missing" in " ".join(result.notes)
+    assert "Missing: 78 of 1,600" in " ".join(result.notes)
     assert str(result).count("share missing") == 1 and len(result.descriptives) == 4
     with pytest.raises(ValueError, match=r"column 'site'\."):
         lp.compare(frame, np.arange(400) >= 200)

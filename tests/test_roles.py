@@ -43,10 +43,7 @@ def features(result):
 @pytest.mark.parametrize(
     ("line", "key", "value"),
     [
-        ("long.csv --groups arm --names-from Assay", "pvalue", 0.342),
         ("join_data.csv --labels join_labels.csv --groups arm --id animal", "pvalue", 0.00216),
-        ("animal_no.csv --groups arm --drop Animal", "pvalue", 0.57),
-        ("indexed.parquet --groups arm", "pvalue", 0.74),
         ("pin1.csv --groups arm", "pvalue", 0.001),
         ("dk.sav --groups arm --missing 9 --nan-policy omit --test energy", "statistic", 2.6212),
         ("likert.dta --groups arm --numeric q1 --test energy", "statistic", 2.51515),
@@ -59,6 +56,24 @@ def features(result):
 )
 def test_values(line, key, value, command):
     assert command(line)[key] == pytest.approx(value, rel=0.01 if key == "pvalue" else 3e-4)
+
+
+@pytest.mark.parametrize(
+    ("line", "wanted"),
+    [
+        (
+            "long.csv --names-from Assay",
+            lambda t: t.pivot(index=["SampleID", "arm"], columns="Assay")["NPX"].reset_index("arm"),
+        ),
+        ("animal_no.csv --drop Animal", lambda t: t[["arm", "x"]]),
+        ("indexed.parquet", lambda t: t[["arm", "x", "y"]]),
+    ],
+)
+def test_the_command_tests_the_table_that_pandas_gives(line, wanted, command):
+    name = line.split()[0]
+    table = wanted((pd.read_csv if name.endswith("csv") else pd.read_parquet)(FILES / name))
+    direct = lp.compare(table.reset_index(drop=True), "arm", n_resamples=999, rng=0)
+    assert command(f"{line} --groups arm")["pvalue"] == direct.pvalue > 0.1
 
 
 @pytest.mark.parametrize(

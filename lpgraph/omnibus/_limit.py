@@ -5,8 +5,8 @@
 # %% auto #0
 __all__ = ['EXPECTED', 'has_limit', 'downweighted', 'entering', 'row_weights', 'Sums', 'AsymptoticNull']
 
-# %% ../../nbs/omnibus/limit.ipynb #23279873
-from dataclasses import dataclass
+# %% ../../nbs/omnibus/limit.ipynb #cd1629e9
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -138,7 +138,7 @@ def _shortened(x: Floats) -> Floats:
         values, vectors = np.linalg.eigh(products)
         return (vectors * np.sqrt(np.maximum(values, 0))).T.astype(np.float32)
 
-# %% ../../nbs/omnibus/limit.ipynb #eafdf167
+# %% ../../nbs/omnibus/limit.ipynb #a7d342a8
 _ABSENT = 0.01  # a sample with less of a column's variance has missed every row that carries it
 
 
@@ -148,9 +148,9 @@ class AsymptoticNull:
     def __init__(self, table: Table, found: dict[View, Columns]) -> None:
         design, cells = table.sample.design, _cells(table)
         self.table = table
-        # A largest group is no sum over the columns, so those views have no draws.
-        self.views = [v for v in found if v.contrast in cells and v.score is not OneGroup]
-        self.cells = [cells[view.contrast] for view in self.views]
+        self.views = [view for view in found if view.contrast in cells]
+        singly = replace(cells["groups"], singly=True)
+        self.cells = [singly if v.score is OneGroup else cells[v.contrast] for v in self.views]
         sizes = design.counts.sum(axis=1)[design.row_strata, None]
         self.chances = np.exp(design.log_propensities)[design.row_units]  # e, n × k
         self.factors = sizes / np.maximum(sizes - 1, 1)  # f
@@ -242,6 +242,8 @@ class AsymptoticNull:
             part = part * v.astype(part.dtype)
             if view.score is MaxType:
                 found.append(MaxType.pool(part))
+            elif view.score is OneGroup:  # labellings × groups × columns
+                found.append(part.sum(axis=2).max(axis=1) / (v.sum() or 1))
             else:
                 found.append(part.sum(axis=1) / (v.sum() or 1))
         return np.column_stack(found)

@@ -78,7 +78,7 @@ def pieces(table: Table) -> Iterator[tuple[Ints, LinearModel]]:
             model = replace(model, basis=terms.astype(table.dtype))
         yield rows, model
 
-# %% ../../nbs/omnibus/sums.ipynb #9257e798
+# %% ../../nbs/omnibus/sums.ipynb #7ed53e4b
 @dataclass(frozen=True, eq=False)
 class Cells:
     """The k groups in each of s parts of the table. There are several only to compare strata."""
@@ -86,6 +86,7 @@ class Cells:
     parts: Ints  # of each row, or −1 if it is in none
     sizes: Floats  # s × k rows
     trend: Floats | None = None  # a score for each group, if only that contrast counts
+    singly: bool = False  # whether each group is set against the rest, for k values of z²
 
     @classmethod
     def of(cls, codes: Ints, parts: Ints, trend: Floats | None = None) -> "Cells":
@@ -120,6 +121,9 @@ class Cells:
         if self.trend is not None:
             scores = (self.trend ** (2 // power)).astype(sums.dtype)
             return np.tensordot(scores, sums[0], 1) ** power / float(self.sizes.sum())
+        if self.singly:
+            scales = 1 / (self.sizes[0] * (1 - self.sizes[0] / self.sizes.sum()))  # 1 / n_g (1 − p)
+            return np.moveaxis(sums[0], 0, -2) ** power * scales[:, None].astype(sums.dtype)
         if len(self.sizes) == 1:
             return self.apart(sums**power)
         whole = replace(self, sizes=self.sizes.sum(axis=0, keepdims=True))
