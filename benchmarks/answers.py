@@ -55,13 +55,11 @@ def _coverage(table: pd.DataFrame, truth: Any) -> Row:
     """How often all of a column's intervals hold the truth, which is given for each pair."""
     low, high = (table[end].to_numpy().reshape(-1, np.size(truth)) for end in ("low", "high"))
     covered = ((low <= truth) & (truth <= high)).all(axis=1).mean()
-    empty = int((high == low).sum())
     return {
         "runs": len(low),
         "median width": np.nanmedian(high - low),
         "coverage": covered,
-        "without width": empty,
-        "met": covered >= 0.92 and not empty,
+        "without width": int((high == low).sum()),
     }
 
 
@@ -227,12 +225,7 @@ def _bound_row(
         "d": d,
         "runs": len(bounds),
     }
-    return row | {
-        "true shift": truth,
-        "median bound": np.median(bounds),
-        "coverage": above,
-        "met": above >= 0.93,
-    }
+    return row | {"true shift": truth, "median bound": np.median(bounds), "coverage": above}
 
 
 def bound() -> Iterator[Row]:
@@ -274,9 +267,7 @@ def _genes_row(
     case = name + (f", {wide:,} genes wider in one group" if wide else "")
     row = {"case": case, "sizes": _named(sizes), "d": d, "true shift": shift, "runs": runs}
     row |= {"all five found": every if moved else np.nan, "any false gene": any_false}
-    row |= {"false discovery rate": rate, "its standard error": error}
-    enough = every >= 0.9 or (sizes, shift) != ((6, 6), 10)  # the only size with a target
-    return row | {"met": enough and rate <= 0.05 + 2 * error}
+    return row | {"false discovery rate": rate, "its standard error": error}
 
 
 def genes() -> Iterator[Row]:

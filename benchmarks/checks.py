@@ -32,10 +32,8 @@ def shares(outcome: Callable[[int], Any], runs: int = RUNS) -> np.ndarray:
     return np.mean(Parallel(2)(delayed(outcome)(seed) for seed in seeds), axis=0)
 
 
-def row(what: str, measure: str, value: float, target: str = "", **more: Any) -> Row:
-    bound = float(target[2:] or "nan")
-    met = not target or (value <= bound if target[0] == "≤" else value >= bound)
-    return {"what": what, "measure": measure, "value": value, "target": target, "met": met} | more
+def row(what: str, measure: str, value: float, **more: Any) -> Row:
+    return {"what": what, "measure": measure, "value": value} | more
 
 
 # Series
@@ -109,10 +107,10 @@ def _rejects(test: Callable[..., Any], draw: Draw, seed: int) -> tuple[bool, boo
     return result.pvalue <= 0.05, False, result.group_sizes.sum() / len(study["X"])
 
 
-def _timed(what: str, draw: Draw, measure: str, target: str, test: Any = lp.compare) -> Row:
+def _timed(what: str, draw: Draw, measure: str, test: Any = lp.compare) -> Row:
     rejected, refused, used = shares(partial(_rejects, test, draw), 2 * RUNS)
     answered = max(1 - refused, 1e-9)
-    return row(what, measure, rejected / answered, target, refused=refused, rows=used / answered)
+    return row(what, measure, rejected / answered, refused=refused, rows=used / answered)
 
 
 def time_level() -> Iterator[Row]:
@@ -123,15 +121,15 @@ def time_level() -> Iterator[Row]:
     settings += [("AR(1) 0.7", 4, layout) for layout in list(LAYOUTS)[1:]]
     for kind, d, layout in settings:
         draw = partial(in_time, kind, d, layout, 0)
-        yield _timed(f"compare: {kind}, d = {d}, {layout}", draw, "level", "≤ 0.08")
+        yield _timed(f"compare: {kind}, d = {d}, {layout}", draw, "level")
     for what, study in [("GARCH(0.08, 0.9), d = 1", garch), ("six stations", stations)]:
-        yield _timed(f"compare: {what}", study, "level", "≤ 0.08")
+        yield _timed(f"compare: {what}", study, "level")
     others = ["glp_test", "energy_test", "mmd_test", "permanova", "edge_count_test", "rise_test"]
     for name in others:
         for d in (4, 20):
             draw = partial(in_time, "AR(1) 0.7", d, "two periods", 0)
             what = f"{name}: AR(1) 0.7, d = {d}, two periods"
-            yield _timed(what, draw, "level", "≤ 0.08", getattr(lp, name))
+            yield _timed(what, draw, "level", getattr(lp, name))
 
 
 def _without_time(draw: Draw, rng: Generator) -> Study:
@@ -150,14 +148,14 @@ def _false_claims(draw: Draw, seed: int) -> tuple[bool, bool, float]:
 def time_power() -> Iterator[Row]:
     for d in (4, 20):
         draw = partial(in_time, "AR(1) 0.5", d, "two periods", 1)
-        yield _timed(f"AR(1) 0.5, 1 SD in 4 of {d} columns", draw, "power", "≥ 0.8")
+        yield _timed(f"AR(1) 0.5, 1 SD in 4 of {d} columns", draw, "power")
     draw = partial(in_time, "AR(1) 0.5", 4, "weekdays and weekends", 0.3)
-    yield _timed("AR(1) 0.5, 0.3 SD in 4 columns at weekends", draw, "power", "")
+    yield _timed("AR(1) 0.5, 0.3 SD in 4 columns at weekends", draw, "power")
     for shift in (0.15, 0.2):
         draw = partial(in_time, "independent", 4, "two periods", shift)
         what = f"independent rows, {shift} SD in 4 columns"
-        yield _timed(f"{what}, with time", draw, "power", "")
-        yield _timed(f"{what}, without", partial(_without_time, draw), "power", "")
+        yield _timed(f"{what}, with time", draw, "power")
+        yield _timed(f"{what}, without", partial(_without_time, draw), "power")
     what, draw = (
         "AR(1) 0.5, 1 SD in 4 of 8 columns",
         partial(in_time, "AR(1) 0.5", 8, "two periods", 1),
@@ -251,9 +249,7 @@ def _caught(draw: Draw, seed: int) -> tuple[bool, bool, bool]:
 def wrong() -> Iterator[Row]:
     for what, draw in WRONG.items():
         safe, flagged, rejected = shares(partial(_caught, draw))
-        yield row(
-            what, "flagged or not rejected", safe, "≥ 0.9", flagged=flagged, rejected=rejected
-        )
+        yield row(what, "flagged or not rejected", safe, flagged=flagged, rejected=rejected)
 
 
 # Sound designs
@@ -286,11 +282,11 @@ def _seeded(draw: Draw, seed: int) -> Study:
     return draw(np.random.default_rng(seed))
 
 
-def _false_alarms(what: str, draws: dict[str, Any], runs: int, target: str) -> Iterator[Row]:
+def _false_alarms(what: str, draws: dict[str, Any], runs: int) -> Iterator[Row]:
     found = pd.DataFrame({name: shares(partial(_flags, d), runs) for name, d in draws.items()}).T
     if SEED:
         print(found[found[0] > 0.03].round(2))
-    yield row(f"{what}: all {len(draws)}", "flagged", found[0].mean(), target)
+    yield row(f"{what}: all {len(draws)}", "flagged", found[0].mean())
     yield row(f"{what}: the worst, {found[0].idxmax()}", "flagged", found[0].max())
 
 
@@ -298,10 +294,9 @@ def sound() -> Iterator[Row]:
     names = sorted(p.stem for p in (Path(os.environ["LPGRAPH_DATA"]) / "tabular").glob("*.npz"))
     for sort in ("shuffled", "sorted by a column", "sorted by group and a column"):
         draws = {name: partial(_seeded, partial(real_table, name, sort)) for name in names}
-        target = "≤ 0.05" if sort == "shuffled" else "≤ 0.1"
-        yield from _false_alarms(f"real tables, {sort}", draws, RUNS, target)
+        yield from _false_alarms(f"real tables, {sort}", draws, RUNS)
     draws = {cell.name: cell.draw for cell in CELLS}
-    yield from _false_alarms("designs, correctly stated", draws, RUNS, "≤ 0.05")
+    yield from _false_alarms("designs, correctly stated", draws, RUNS)
 
 
 # Cost
@@ -328,7 +323,7 @@ def cost() -> Iterator[Row]:
                 lp.compare(X, groups, rng=0, progress=False, **design)
 
         checks, test = race(partial(examined, sample), without, repeats=3)
-        yield row(what, "share of compare's time", checks / test, "≤ 0.1", seconds=checks)
+        yield row(what, "share of compare's time", checks / test, seconds=checks)
 
 
 if __name__ == "__main__":

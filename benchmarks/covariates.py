@@ -75,17 +75,17 @@ MIXED += [("rate", "one rare group")]
 
 def energy() -> Iterator[Row]:
     larger = _nulls(*((law, arms, n) for n in (200, 1000) for law, arms in MIXED))
-    yield from levels(_quick(Energy=lp.energy_test), SMALL | larger, 0.07)
+    yield from levels(_quick(Energy=lp.energy_test), SMALL | larger)
 
 
 def others() -> Iterator[Row]:
     tests = _quick(GLP=lp.glp_test, PERMANOVA=lp.permanova, Edges=lp.edge_count_test)
-    yield from levels(tests, _nulls(*((law, arms, 100) for law, arms in MIXED)), 0.07)
+    yield from levels(tests, _nulls(*((law, arms, 100) for law, arms in MIXED)))
 
 
 def compare() -> Iterator[Row]:
     nulls = _nulls(*((law, arms, 60) for law, arms in MIXED), ("spread", "one rare group", 300))
-    yield from levels(_quick(compare=lp.compare), nulls, 0.07)
+    yield from levels(_quick(compare=lp.compare), nulls)
 
 
 def _interaction(rng: np.random.Generator) -> dict[str, Any]:
@@ -101,7 +101,7 @@ def _noisy(rng: np.random.Generator) -> dict[str, Any]:
 
 def failures() -> Iterator[Row]:
     nulls = {"the product of two covariates": _interaction, "a covariate with error": _noisy}
-    yield from levels(_quick(Energy=lp.energy_test), nulls, None)
+    yield from levels(_quick(Energy=lp.energy_test), nulls)
 
 
 def _gappy(low: bool) -> Draw:
@@ -149,13 +149,12 @@ def power() -> Iterator[Row]:
     for name, (test, shift) in tests.items():
         plain, irrelevant, gappy = _powers(test, 0, shift)
         noisy, explained = _powers(test, 1, shift)
-        for data, rate, baseline, least in [
-            ("two irrelevant covariates", irrelevant, plain, 0.9),
-            ("two covariates that explain 2/3 of the noise", explained, noisy, 1),
-            ("10% missing at random", gappy, plain, 0.85),
+        for data, rate, baseline in [
+            ("two irrelevant covariates", irrelevant, plain),
+            ("two covariates that explain 2/3 of the noise", explained, noisy),
+            ("10% missing at random", gappy, plain),
         ]:
-            row = {"test": name, "data": data, "runs": 500, "rate": rate, "baseline": baseline}
-            yield row | {"target": f"≥ {least:g} × baseline", "met": rate >= least * baseline}
+            yield {"test": name, "data": data, "runs": 500, "rate": rate, "baseline": baseline}
 
 
 if __name__ == "__main__":

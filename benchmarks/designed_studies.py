@@ -227,7 +227,7 @@ MARGINAL = ("location", "scale", "skewness", "tails")
 
 # Fourteen clusters are worth some 25 rows, so they need a larger change for the same power.
 CLUSTER_SHIFTS, CLUSTER_STRETCH = 3, 3
-# In SDs: where the best AUC is the target, a classifier must be able to learn the shift.
+# In SDs: for its AUC to come near the best possible, a classifier must be able to learn the shift.
 LEARNABLE_SHIFT, LEARNABLE_CLUSTER_SHIFT = 1.5, 2.0
 # The noise's correlation. The stronger is for few values or for units, which both hide some of it.
 CORRELATION, STRONG_CORRELATION = 0.55, 0.9

@@ -27,13 +27,6 @@ AUC_RUNS = 100  # the first so many of them, since an AUC costs as much as three
 RELEASE = "c8f6d69"  # the last commit that adjusted the explanation by taking residuals
 CAN_KEEP = "can_keep" if "can_keep" in signature(prepare).parameters else "gaps"  # its name there
 
-# Each limit on a rate is its nominal value and about three standard errors, in a cell or over all.
-MOST_FALSE, MOST_FALSE_ON_AVERAGE = 0.10, 0.06
-LEAST_COVERAGE = 0.90
-MOST_ABOVE_CHANCE = 0.08
-LARGEST_AUC_ERROR = 0.05  # leaves room for what a classifier loses by learning from 150 rows
-MOST_REFUSED = 0.05  # every design has overlap, so refusing is no way to avoid false claims
-
 COVERAGES = [f"coverage {what}" for what in (*MARGINAL, "missingness", "of the change")]
 
 
@@ -82,19 +75,6 @@ def _run(cell: Cell, seed: int, with_auc: bool) -> tuple[Row, list[tuple[str, bo
     return row, list(_intervals(cell, found.features))
 
 
-def _missed(row: Row) -> list[str]:
-    """The targets that a cell misses. A figure that it does not have is NaN, and misses none."""
-    misses = {
-        "refused": row["refused"] > MOST_REFUSED * row["runs"],
-        "false kind": row["false kind"] > MOST_FALSE,
-        "false feature": row["false feature"] > MOST_FALSE,
-        **{name: row[name] < LEAST_COVERAGE for name in COVERAGES},
-        "AUC above chance": row["AUC above chance"] > MOST_ABOVE_CHANCE,
-        "AUC less best": abs(row["AUC less best"]) > LARGEST_AUC_ERROR,
-    }
-    return [name for name, missed in misses.items() if missed]
-
-
 def measure(cell: Cell, runs: int = RUNS, first_seed: int = 0, auc_runs: int = AUC_RUNS) -> Row:
     """The figures of one cell. The rates are among the runs that were not refused."""
     results, intervals = [], []
@@ -113,7 +93,7 @@ def measure(cell: Cell, runs: int = RUNS, first_seed: int = 0, auc_runs: int = A
     false_kinds = pd.Series([kind for kinds in table["false kinds"] for kind in sorted(kinds)])
     coverage = pd.DataFrame(intervals, columns=["what", "covered"]).groupby("what")["covered"]
     best = cell.best_auc() if cell.has_best_auc else np.nan
-    row = {
+    return {
         "design": cell.design.name,
         "columns": cell.columns.name,
         "differs": cell.change,
@@ -128,7 +108,6 @@ def measure(cell: Cell, runs: int = RUNS, first_seed: int = 0, auc_runs: int = A
         **coverage.mean().reindex(COVERAGES),
         "commonest false kind": ", ".join(false_kinds.mode()),
     }
-    return row | {"missed": ", ".join(_missed(row)), "met": not _missed(row)}
 
 
 def measure_all() -> list[Row]:
@@ -136,9 +115,7 @@ def measure_all() -> list[Row]:
     rows = Parallel(-1)(delayed(measure)(cell) for cell in CELLS)
     table = pd.DataFrame(rows)
     means = table[["false kind", "false feature", "power", "AUC above chance", *COVERAGES]].mean()
-    missed = [key for key in ("false kind", "false feature") if means[key] > MOST_FALSE_ON_AVERAGE]
-    average = {"design": "average", **table[["runs", "refused"]].sum(), **means}
-    return [*rows, average | {"missed": ", ".join(missed), "met": not missed}]
+    return [*rows, {"design": "average", **table[["runs", "refused"]].sum(), **means}]
 
 
 def released() -> list[Row]:

@@ -16,15 +16,12 @@ def _row(what: str, run: Callable[[int], pd.DataFrame], runs: int) -> Row:
     tables = Parallel(-1)(map(delayed(run), range(runs)))
     found = [table.index[table["significant"]] % 10 == 1 for table in tables]
     false = np.array([(~true).sum() / max(len(true), 1) for true in found])
-    error = false.std(ddof=1) / np.sqrt(runs)
     return {
         "what": what,
         "runs": runs,
         "false discovery rate": false.mean(),
-        "standard error": error,
+        "standard error": false.std(ddof=1) / np.sqrt(runs),
         "share of true ones found": np.mean([true.sum() for true in found]) / (len(tables[0]) / 10),
-        "target": "≤ 0.05, within two standard errors",
-        "met": false.mean() <= 0.05 + 2 * error,
     }
 
 

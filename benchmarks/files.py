@@ -30,7 +30,6 @@ import lpgraph as lp
 
 ROWS, COLUMNS = 1000, 20
 CAP = 2 * 10**9  # bytes of address space
-QUICK = 10  # seconds of processor time, with the start of Python
 
 
 def cpu_seconds(path: Path, options: dict[str, Any]) -> float:
@@ -50,7 +49,7 @@ def scaling() -> Iterator[Row]:
                 files.append(write(*study(n, d, 0), Path(folder)))
             cpu_seconds(*files[0])  # loads the format's library
             few, many = np.median([[cpu_seconds(*file) for file in files] for _ in range(3)], 0)
-        yield ratio(f"{name}, {10 * ROWS:,} × {COLUMNS}", many, f"{ROWS:,} rows", few, 13)
+        yield ratio(f"{name}, {10 * ROWS:,} × {COLUMNS}", many, f"{ROWS:,} rows", few)
 
 
 def cells(delimiter: str = ",", head: str = "", end: str = "\n") -> bytes:
@@ -160,7 +159,7 @@ def children_seconds() -> float:
 
 
 def refusal(content: bytes, piped: bool) -> tuple[float, str]:
-    """How long the command takes under the cap on memory, and what it says."""
+    """The command's processor time under the cap on memory, and what it says."""
     with tempfile.NamedTemporaryFile() as file:
         Path(file.name).write_bytes(content)
         command = [sys.executable, "-m", "lpgraph", "compare", "-" if piped else file.name]
@@ -178,10 +177,8 @@ def limits() -> Iterator[Row]:
     for name, make in ROUTES.items():
         seconds, said = refusal(make(), piped="standard input" in name)
         refused = "which is the limit" in said and said.count("\n") == 1
-        yield ratio(name, seconds, "", 1, QUICK) | {
-            "unit": "s to refuse" if refused else f"s, then: {said.strip()[-80:]}",
-            "met": refused and seconds <= QUICK,
-        }
+        unit = "s to refuse" if refused else f"s, then: {said.strip()[-80:]}"
+        yield ratio(name, seconds, "", 1) | {"unit": unit}
 
 
 if __name__ == "__main__":

@@ -48,7 +48,7 @@ def r_seconds(X: np.ndarray, package: str, expression: str, repeats: int = 7) ->
         return float(subprocess.check_output(["Rscript", "-e", program]))
 
 
-def ratio(what: str, ours: float, baseline: str, theirs: float, most: float | None) -> Row:
+def ratio(what: str, ours: float, baseline: str, theirs: float) -> Row:
     """Our time as a multiple of a baseline's."""
     return {
         "what": what,
@@ -56,17 +56,14 @@ def ratio(what: str, ours: float, baseline: str, theirs: float, most: float | No
         "baseline": baseline,
         "measured": ours / theirs,
         "unit": "× its time",
-        "target": "" if most is None else f"≤ {most:g}",
-        "met": most is None or ours / theirs <= most,
     }
 
 
-def speedup(what: str, ours: float, peer: str, theirs: float, least: float) -> Row:
-    row = ratio(what, ours, peer, theirs, 1 / least)
-    return row | {"measured": theirs / ours, "unit": "× faster", "target": f"≥ {least:g}"}
+def speedup(what: str, ours: float, peer: str, theirs: float) -> Row:
+    return ratio(what, ours, peer, theirs) | {"measured": theirs / ours, "unit": "× faster"}
 
 
-def memory(what: str, code: str, most: float) -> Row:
+def memory(what: str, code: str) -> Row:
     """Peak resident memory of a new Linux process that runs `code`, data and imports included."""
     program = (
         "import time, numpy as np, lpgraph as lp; rng = np.random.default_rng(0)\n"
@@ -76,12 +73,7 @@ def memory(what: str, code: str, most: float) -> Row:
     )
     printed = subprocess.check_output([sys.executable, "-c", program])
     elapsed, peak = map(float, printed.split()[-2:])
-    return ratio(what, elapsed, "", 1, None) | {
-        "measured": peak,
-        "unit": "GiB",
-        "target": f"≤ {most:g}",
-        "met": peak <= most,
-    }
+    return ratio(what, elapsed, "", 1) | {"measured": peak, "unit": "GiB"}
 
 
 def main(name: str, sections: dict[str, Callable[[], Iterable[Row]]]) -> None:

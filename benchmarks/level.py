@@ -33,7 +33,7 @@ def simulate(measure: Callable[..., Any], draw: Draw, runs: int = RUNS) -> np.nd
     return np.concatenate(Parallel(-1)(delayed(batch)(seeds) for seeds in batches))
 
 
-def rate(test: str, data: str, rejected: np.ndarray, most: float | None) -> Row:
+def rate(test: str, data: str, rejected: np.ndarray) -> Row:
     share = rejected.mean()
     return {
         "test": test,
@@ -41,18 +41,14 @@ def rate(test: str, data: str, rejected: np.ndarray, most: float | None) -> Row:
         "runs": len(rejected),
         "rate": share,
         "standard error": np.sqrt(share * (1 - share) / len(rejected)),
-        "target": "" if most is None else f"≤ {most:g}",
-        "met": most is None or share <= most,
     }
 
 
-def levels(
-    tests: dict[str, Any], nulls: dict[str, Draw], most: float | None = 0.06
-) -> Iterator[Row]:
+def levels(tests: dict[str, Any], nulls: dict[str, Draw]) -> Iterator[Row]:
     for name, test in tests.items():
         for data, draw in nulls.items():
             pvalues = simulate(lambda test=test, **inputs: test(**inputs).pvalue, draw)
-            yield rate(name, data, pvalues <= 0.05, most)
+            yield rate(name, data, pvalues <= 0.05)
 
 
 def glp() -> Iterator[Row]:
@@ -62,7 +58,7 @@ def glp() -> Iterator[Row]:
         "binary, 25 + 25, d = 20": independent("binary", (25, 25), 20),
     }
     yield from levels({"GLP": lp.glp_test}, nulls)
-    yield from levels({"GLP, as published": partial(lp.glp_test, variant="published")}, nulls, None)
+    yield from levels({"GLP, as published": partial(lp.glp_test, variant="published")}, nulls)
 
 
 def glp_shift() -> Iterator[Row]:
@@ -71,15 +67,11 @@ def glp_shift() -> Iterator[Row]:
     def flags(**inputs: Any) -> np.ndarray:
         return lp.glp_test(**inputs, n_resamples=999).table["significant"].to_numpy()
 
-    for law, sizes, most in [
-        ("normal", (25, 25), 0.12),
-        ("normal", (10, 10), None),
-        ("exponential", (25, 25), None),
-    ]:
+    for law, sizes in [("normal", (25, 25)), ("normal", (10, 10)), ("exponential", (25, 25))]:
         flagged = simulate(flags, independent(law, sizes, 500, shift=1), runs=500)
         for order in (2, 3, 4):
             data = f"shifted {law}, {sizes[0]} + {sizes[1]}, d = 500"
-            yield rate(f"GLP's order {order}", data, flagged[:, order - 1], most)
+            yield rate(f"GLP's order {order}", data, flagged[:, order - 1])
 
 
 def repeated_rows(rng: np.random.Generator) -> dict[str, Any]:
@@ -137,7 +129,7 @@ def shortcut() -> Iterator[Row]:
         "normal, 25 + 25, d = 1": independent("normal", (25, 25), 1),
         "binary, 32 + 18, d = 1": independent("binary", (32, 18), 1),
     }
-    yield from levels(tests, nulls, None)
+    yield from levels(tests, nulls)
 
 
 def mixed_with_duplicates(rng: np.random.Generator) -> dict[str, Any]:

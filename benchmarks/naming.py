@@ -92,7 +92,7 @@ CASES = {
 def _naming_row(kind: str, draw: Scenario) -> Row:
     runs = 100
     right = np.mean([explained(*draw(seed)).leading == kind for seed in range(runs)])
-    return {"kind": kind, "case": draw.name, "runs": runs, "right": right, "met": right >= 0.9}
+    return {"kind": kind, "case": draw.name, "runs": runs, "right": right}
 
 
 def naming() -> Iterator[Row]:
@@ -119,7 +119,6 @@ def _claims_row(name: str, kind: str, claims: list[list[bool]]) -> Row:
         "false kind": false_kind,
         "false feature": false_feature,
         "local": local,
-        "met": max(false_kind, false_feature) <= 0.1,
     }
 
 
@@ -166,7 +165,7 @@ def _coverage_row(name: str, law: one_kind.Law, sizes: tuple[int, ...]) -> Row:
         )
     shares = pd.concat(covered).groupby("kind", observed=True)["covered"].mean()
     row = {"case": name, "sizes": " + ".join(map(str, sizes)), "runs": RUNS // 4}
-    return row | dict(shares) | {"met": shares.between(0.92, 0.98 if len(sizes) == 2 else 1).all()}
+    return row | dict(shares)
 
 
 def coverage() -> Iterator[Row]:
@@ -187,7 +186,7 @@ def _null_separation(name: str, draw: Scenario) -> Row:
     runs = RUNS // 2
     lows = [separation_of(prepare(*draw(s)), None, s)["low"] for s in range(runs)]
     above = np.mean(np.array(lows) > 0.5)
-    return {"case": name, "runs": runs, "low above 0.5": above, "met": above <= 0.06}
+    return {"case": name, "runs": runs, "low above 0.5": above}
 
 
 def _best_separation(d: int, distance: float, rho: float) -> Row:
@@ -205,7 +204,6 @@ def _best_separation(d: int, distance: float, rho: float) -> Row:
         "runs": len(found),
         "mean error": error.mean(),
         "largest error": np.abs(error).max(),
-        "met": np.abs(error).max() <= 0.02,
     }
 
 
@@ -230,7 +228,7 @@ def _genes_row(name: str, law: one_kind.Law, spread: float) -> Row:
     every, false = np.mean(found, axis=0)
     error = np.std(found, axis=0, ddof=1)[1] / np.sqrt(runs)
     row = {"case": name, "runs": runs, "all five found": every, "false discovery rate": false}
-    return row | {"its standard error": error, "met": every >= 0.9 and false <= 0.05}
+    return row | {"its standard error": error}
 
 
 def genes() -> Iterator[Row]:

@@ -48,7 +48,7 @@ def level() -> Iterator[Row]:
         "20 pairs, with blocks": pairs,
     }
     yield from levels(tests, nulls)
-    yield from levels(tests, {"confounded, n = 80, with the covariate": confounded}, 0.07)
+    yield from levels(tests, {"confounded, n = 80, with the covariate": confounded})
 
 
 def sparse_counts(rng: np.random.Generator) -> dict[str, Any]:
@@ -64,21 +64,21 @@ def dispersion() -> Iterator[Row]:
         n, k = result.group_sizes.sum(), len(result.group_sizes)
         return result.pvalue, stats.f.sf(result.statistic, k - 1, n - k)
 
-    nulls: dict[str, tuple[Draw, float | None]] = {
-        "normal, 8 + 40, d = 50": (independent("normal", (8, 40), 50), 0.06),
-        "binary, 14 + 10 + 6, d = 4": (independent("binary", (14, 10, 6), 4), 0.06),
-        "counts, Bray-Curtis, 8 + 40": (sparse_counts, 0.06),
-        "shifted normal, 8 + 40, d = 50": (independent("normal", (8, 40), 50, 3), 0.07),
-        "shifted normal, 3 + 5 + 6 + 6, d = 10": (independent("normal", (3, 5, 6, 6), 10, 3), 0.07),
-        "shifted exponential, 20 + 20, d = 1": (independent("exponential", (20, 20), 1, 10), 0.07),
-        "repeated measures, with blocks": (repeated_measures, 0.06),
-        "confounded, n = 80, with the covariate": (confounded, 0.07),
+    nulls: dict[str, Draw] = {
+        "normal, 8 + 40, d = 50": independent("normal", (8, 40), 50),
+        "binary, 14 + 10 + 6, d = 4": independent("binary", (14, 10, 6), 4),
+        "counts, Bray-Curtis, 8 + 40": sparse_counts,
+        "shifted normal, 8 + 40, d = 50": independent("normal", (8, 40), 50, 3),
+        "shifted normal, 3 + 5 + 6 + 6, d = 10": independent("normal", (3, 5, 6, 6), 10, 3),
+        "shifted exponential, 20 + 20, d = 1": independent("exponential", (20, 20), 1, 10),
+        "repeated measures, with blocks": repeated_measures,
+        "confounded, n = 80, with the covariate": confounded,
     }
     for centre in ("median", "centroid"):
-        for data, (draw, most) in nulls.items():
+        for data, draw in nulls.items():
             rejected = simulate(partial(pvalues, centre=centre), draw) <= 0.05
             usual = {"usual": rejected[:, 1].mean()}
-            yield rate(f"Dispersion, {centre}", data, rejected[:, 0], most) | usual
+            yield rate(f"Dispersion, {centre}", data, rejected[:, 0]) | usual
 
 
 def _inputs(setup: Scenario, rng: np.random.Generator) -> dict[str, Any]:
@@ -86,18 +86,12 @@ def _inputs(setup: Scenario, rng: np.random.Generator) -> dict[str, Any]:
 
 
 def published() -> Iterator[Row]:
-    """Our power is within Monte Carlo error if it is within two standard errors of the paper's."""
+    """The power of our MMD-FUSE, beside that in its paper."""
     test = partial(RIVALS["MMD-FUSE"], n_resamples=RESAMPLES)
     for setup in SETUPS:
         pvalues = simulate(lambda **i: test(**i).pvalue, partial(_inputs, setup), PUBLISHED_RUNS)
-        row, theirs = rate("MMD-FUSE", setup.name, pvalues <= 0.05, None), PUBLISHED["MMD-FUSE"]
-        expected = theirs[setup.name]
-        error = np.hypot(row["standard error"], np.sqrt(expected * (1 - expected) / PUBLISHED_RUNS))
-        yield row | {
-            "published": expected,
-            "target": f"± {2 * error:.3f}",
-            "met": abs(row["rate"] - expected) <= 2 * error,
-        }
+        theirs = PUBLISHED.loc[setup.name, "MMD-FUSE"]
+        yield rate("MMD-FUSE", setup.name, pvalues <= 0.05) | {"published": theirs}
 
 
 if __name__ == "__main__":

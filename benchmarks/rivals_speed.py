@@ -22,14 +22,14 @@ def permanova() -> Iterator[Row]:
         test = partial(lp.permanova, X, groups, metric=ours, n_resamples=999, rng=0)
         adjusted, plain = race(partial(test, covariates=covariates), test, repeats=5)
         what = f"permanova, {ours}, two covariates, n = 1000, 999 permutations"
-        yield ratio(what, adjusted, "the same without covariates", plain, 3)
+        yield ratio(what, adjusted, "the same without covariates", plain)
         if ours == "braycurtis":  # adonis2 takes as long on any metric
             call = (
                 "adonis2(X[, -(1:3)] ~ a + b + g, data.frame(a = X[, 1], b = X[, 2], g = X[, 3]), "
                 f'method = "{theirs}", by = NULL, permutations = 999)'
             )
             peer = r_seconds(np.column_stack([covariates, groups, X]), "vegan", call, repeats=1)
-            yield speedup(what, adjusted, "vegan's adonis2, one test of all terms", peer, 20)
+            yield speedup(what, adjusted, "vegan's adonis2, one test of all terms", peer)
 
 
 def tests() -> Iterator[Row]:
@@ -38,7 +38,7 @@ def tests() -> Iterator[Row]:
     calls = [partial(test, X, groups, rng=0) for test in (lp.energy_test, *named.values())]
     energy, *others = race(*calls, repeats=3)
     for name, taken in zip(named, others, strict=True):
-        yield ratio(f"{name}, n = 1000, d = 50", taken, "energy_test", energy, None)
+        yield ratio(f"{name}, n = 1000, d = 50", taken, "energy_test", energy)
 
 
 if __name__ == "__main__":

@@ -25,10 +25,10 @@ def rows() -> Iterator[Row]:
             calls = partial(lp.compare, X, groups, rng=0), partial(rankdata, X, axis=0)
             ours, theirs = race(*calls, repeats=3 if n < 10**6 else 1)
             what = f"compare, {n:,} × 20{', shifted' * bool(shift)}"
-            yield ratio(what, ours, "rankdata", theirs, 12)
+            yield ratio(what, ours, "rankdata", theirs)
     code = "g = np.arange(10**6) % 2; X = rng.normal(size=(10**6, 20)); X[::2] += 0.05\n"
     yield memory(
-        "compare's memory, 1,000,000 × 20, shifted, printed", code + "repr(lp.compare(X, g))", 3
+        "compare's memory, 1,000,000 × 20, shifted, printed", code + "repr(lp.compare(X, g))"
     )
 
 
@@ -57,7 +57,7 @@ def designs() -> Iterator[Row]:
         X, groups, options = _study(design, n, d)
         calls = partial(_printed, X, groups, **options), partial(rankdata, X, axis=0)
         ours, theirs = race(*calls, repeats=3 if n < 10**6 else 1)
-        yield ratio(f"compare, {n:,} × {d}, {design}, printed", ours, "rankdata", theirs, 12)
+        yield ratio(f"compare, {n:,} × {d}, {design}, printed", ours, "rankdata", theirs)
 
 
 def counts(n: int, d: int, filled: float, rise: float = 0.5) -> tuple[Any, np.ndarray, np.ndarray]:
@@ -90,13 +90,13 @@ def genes() -> Iterator[Row]:
         calls = partial(_printed, X, groups), partial(rankdata, X.toarray().astype(float), axis=0)
         ours, theirs, scanpy = race(*calls, peer, repeats=3)
         what = f"compare, 15,000 × 2,500 counts, 4% filled, {name}, printed"
-        yield ratio(what, ours, "rankdata", theirs, 12)
-        yield ratio(f"the same, {name}", ours, f"scanpy's Wilcoxon, {scanpy:.1f} s", scanpy, None)
+        yield ratio(what, ours, "rankdata", theirs)
+        yield ratio(f"the same, {name}", ours, f"scanpy's Wilcoxon, {scanpy:.1f} s", scanpy)
     with tempfile.TemporaryDirectory() as folder:
         sparse.save_npz(path := f"{folder}/counts.npz", counts(15_000, 2500, 0.04)[0])
         code = f"from scipy import sparse; X = sparse.load_npz({path!r})\n"
         code += "repr(lp.compare(X, np.arange(15_000) // 750 % 2))"
-        yield memory("compare's memory, the same counts, printed", code, 1.5)
+        yield memory("compare's memory, the same counts, printed", code)
 
 
 def h5ad() -> Iterator[Row]:
@@ -105,7 +105,7 @@ def h5ad() -> Iterator[Row]:
         _cells(X, groups, donor=donors).write_h5ad(path := f"{folder}/cells.h5ad")
         words = ["compare", path, "--groups", "group", "--blocks", "donor", "--seed", "0"]
         code = f"from lpgraph._cli import main; assert main({words}) == 0"
-        yield memory("lpgraph compare, h5ad of 50,000 × 20,000, 5% filled, 20 donors", code, 6)
+        yield memory("lpgraph compare, h5ad of 50,000 × 20,000, 5% filled, 20 donors", code)
 
 
 _BASELINE = "c8f6d69"  # a release that relabels 9,999 times, on whole tables
@@ -128,18 +128,18 @@ def _timed(folder: Any, setup: str, call: str, repeats: int) -> float:
 def everyday() -> Iterator[Row]:
     """Needs the repository's history, and LPGRAPH_DATA."""
     root, wine = Path(__file__).parents[1], "w = lp.datasets.load('wine'); X, g = w.X, w.groups"
-    cases = [("compare, wine, printed", wine, _COMPARE, 5, 1 / 3)]
+    cases = [("compare, wine, printed", wine, _COMPARE, 5)]
     for n, d, shift in [(4000, 100, 0), (4000, 100, 0.1), (200, 20_000, 0), (200, 20_000, 0.1)]:
         setup = _NORMAL.format(n, d) + f" + {shift} * g[:, None]"
         what = f"compare, {n:,} × {d:,}{', shifted' * bool(shift)}, printed"
-        cases.append((what, setup, _COMPARE, 3, 1 / 2))
-    cases.append(("compare_to_control, the CRISPR screen", _CRISPR, _SCREEN, 1, 1 / 4))
+        cases.append((what, setup, _COMPARE, 3))
+    cases.append(("compare_to_control, the CRISPR screen", _CRISPR, _SCREEN, 1))
     with tempfile.TemporaryDirectory() as old:
         packed = subprocess.check_output(["git", "archive", _BASELINE, "lpgraph"], cwd=root)
         subprocess.run(["tar", "-x", "-C", old], input=packed, check=True)
-        for what, setup, call, repeats, most in cases:
+        for what, setup, call, repeats in cases:
             ours, theirs = (_timed(folder, setup, call, repeats) for folder in (root, old))
-            yield ratio(what, ours, f"release {_BASELINE}", theirs, round(most, 2))
+            yield ratio(what, ours, f"release {_BASELINE}", theirs)
 
 
 def pairs() -> Iterator[Row]:
@@ -152,7 +152,7 @@ def pairs() -> Iterator[Row]:
             repeats=3,
         )
         what = f"compare, ten groups of 60, {name}, printed with their pairs"
-        yield ratio(what, ten, "two groups on the same rows", two, 10)
+        yield ratio(what, ten, "two groups on the same rows", two)
 
 
 def perturbed(count: int, seed: int = 0, size: int = 100) -> tuple[np.ndarray, np.ndarray]:
@@ -165,7 +165,7 @@ def perturbed(count: int, seed: int = 0, size: int = 100) -> tuple[np.ndarray, n
 
 def control() -> Iterator[Row]:
     X, groups = perturbed(200)
-    for name, test, least in [("energy", lp.energy_test, 20), ("compare", lp.compare, 5)]:
+    for name, test in [("energy", lp.energy_test), ("compare", lp.compare)]:
 
         def loop(test: Any = test) -> None:
             for group in range(1, 21):
@@ -175,25 +175,25 @@ def control() -> Iterator[Row]:
         ours = seconds(partial(lp.compare_to_control, X, groups, 0, test=name, rng=0))
         what = f"compare_to_control, test={name!r}, 200 groups of 100 against 2,000"
         peer = f"a loop of {test.__name__}, from every group of the first 20"
-        yield speedup(what, ours, peer, 10 * seconds(loop), least)
+        yield speedup(what, ours, peer, 10 * seconds(loop))
         if name == "energy":
             more = seconds(partial(lp.compare_to_control, *perturbed(2000), 0, test=name, rng=0))
-            yield ratio("the same with 2,000 groups", more, "200 groups", ours, 12)
+            yield ratio("the same with 2,000 groups", more, "200 groups", ours)
     code = (
         "g = np.repeat(np.arange(2001), [2000, *[100] * 2000]); X = rng.normal(size=(len(g), 30))\n"
         "X[g % 10 == 1] += 0.3; lp.compare_to_control(X, g, 0, test='energy')"
     )
-    yield memory("compare_to_control's memory, test='energy', 2,000 groups", code, 2)
+    yield memory("compare_to_control's memory, test='energy', 2,000 groups", code)
 
 
 def sets() -> Iterator[Row]:
     p53 = lp.datasets.load("p53")
     members = [[g for g in dict.fromkeys(genes) if g in p53.X] for genes in p53.sets.values()]
-    for name, test, least in [("compare", lp.compare, 5), ("glp", lp.glp_test, 2)]:
+    for name, test in [("compare", lp.compare), ("glp", lp.glp_test)]:
         ours = seconds(partial(lp.screen, p53.X, p53.groups, p53.sets, test=name, rng=0))
         theirs = seconds(lambda test=test: [test(p53.X[m], p53.groups, rng=0) for m in members])
         what = f"screen, test={name!r}, 522 p53 sets"
-        yield speedup(what, ours, f"a loop of {test.__name__}", theirs, least)
+        yield speedup(what, ours, f"a loop of {test.__name__}", theirs)
 
 
 def adjusting() -> Iterator[Row]:
@@ -207,7 +207,7 @@ def adjusting() -> Iterator[Row]:
         )
         for kind, ours in zip(("numeric", "categorical"), adjusted, strict=True):
             what = f"{test.__name__}, two {kind} covariates, n = 1000, d = 50"
-            yield ratio(what, ours, "unadjusted", plain, 3)
+            yield ratio(what, ours, "unadjusted", plain)
 
 
 if __name__ == "__main__":

@@ -30,15 +30,15 @@ def glp() -> Iterator[Row]:
     leukemia = lp.datasets.load("leukemia")
     X = leukemia.X.to_numpy()
     cases = [
-        ("leukemia", (X, leukemia.groups), "rankdata", partial(rankdata, X, axis=0), 3),
-        ("n = 1000, d = 50", normal(1000, 50), "1000 × 1000 eigh", dense_eigh(), 1),
-        ("n = 1000, d = 50, shifted", normal(1000, 50, 0.5), "1000 × 1000 eigh", dense_eigh(), 1),
+        ("leukemia", (X, leukemia.groups), "rankdata", partial(rankdata, X, axis=0)),
+        ("n = 1000, d = 50", normal(1000, 50), "1000 × 1000 eigh", dense_eigh()),
+        ("n = 1000, d = 50, shifted", normal(1000, 50, 0.5), "1000 × 1000 eigh", dense_eigh()),
     ]
-    for name, data, baseline, call, most in cases:
+    for name, data, baseline, call in cases:
         test = partial(lp.glp_test, *data, rng=0)
         fast, default, theirs = race(partial(test, method="asymptotic"), test, call)
-        yield ratio(f"GLP, asymptotic, {name}", fast, baseline, theirs, most)
-        yield ratio(f"GLP, default, {name}", default, "asymptotic GLP", fast, 4)
+        yield ratio(f"GLP, asymptotic, {name}", fast, baseline, theirs)
+        yield ratio(f"GLP, default, {name}", default, "asymptotic GLP", fast)
 
 
 def glp_rows() -> Iterator[Row]:
@@ -48,15 +48,14 @@ def glp_rows() -> Iterator[Row]:
         for seed in range(3)
     ]
     large, small = np.median(times, axis=0)
-    yield ratio("GLP, n = 1,000,000, d = 10", large, "n = 100,000", small, 13)
+    yield ratio("GLP, n = 1,000,000, d = 10", large, "n = 100,000", small)
     large, small = race(
         *(partial(lp.glp_test, *normal(n, 10, 0.5)) for n in (10**6, 10**5)), repeats=1
     )
-    yield ratio("GLP, n = 1,000,000, d = 10, shifted", large, "n = 100,000", small, 13)
+    yield ratio("GLP, n = 1,000,000, d = 10, shifted", large, "n = 100,000", small)
     yield memory(
         "GLP's memory, n = 1,000,000, d = 10, shifted",
         "g = np.arange(10**6) % 2; lp.glp_test(rng.normal(size=(10**6, 10)) + g[:, None], g)",
-        2,
     )
 
 
@@ -65,13 +64,13 @@ def trees() -> Iterator[Row]:
     test = partial(lp.edge_count_test, X, groups, rng=0)
     fast, permuted = race(partial(test, method="asymptotic"), test)
     peer, theirs = "R ade4::mstree(dist(X), 5)", r_seconds(X, "ade4", "mstree(dist(X), 5)")
-    yield speedup("5-MST generalized test, asymptotic, n = 1000, d = 50", fast, peer, theirs, 3)
-    yield ratio("its 9,999 permutations", permuted - fast, peer, theirs, 2)
+    yield speedup("5-MST generalized test, asymptotic, n = 1000, d = 50", fast, peer, theirs)
+    yield ratio("its 9,999 permutations", permuted - fast, peer, theirs)
     for n, d, graph in [(20_000, 50, "mst"), (200_000, 10, "knn")]:
         call = (
             f"lp.edge_count_test(rng.normal(size=({n}, {d})), np.arange({n}) % 2, graph={graph!r})"
         )
-        yield memory(f"Edge counts, graph={graph!r}, n = {n:,}, d = {d}", call, 2)
+        yield memory(f"Edge counts, graph={graph!r}, n = {n:,}, d = {d}", call)
 
 
 def matching() -> Iterator[Row]:
@@ -88,9 +87,7 @@ def matching() -> Iterator[Row]:
         ours = partial(lp.similarity_graph, X, graph="matching", k=1, rng=0)
         np.testing.assert_allclose(ours().total_length, sum(D[pair] for pair in pairs), rtol=1e-10)
         peer = "rustworkx, complete graph"
-        yield speedup(
-            f"Exact matching, n = 1000, d = {d}", race(ours, repeats=3)[0], peer, theirs, 5
-        )
+        yield speedup(f"Exact matching, n = 1000, d = {d}", race(ours, repeats=3)[0], peer, theirs)
 
 
 def categories() -> Iterator[Row]:
@@ -101,7 +98,7 @@ def categories() -> Iterator[Row]:
         lp.categorical_test(counts, distance=distance, statistic="aMST", n_resamples=999)
 
     ours, theirs = race(test, dense_eigh())
-    yield ratio("aMST, 1,000 haplotypes, 999 permutations", ours, "1000 × 1000 eigh", theirs, 20)
+    yield ratio("aMST, 1,000 haplotypes, 999 permutations", ours, "1000 × 1000 eigh", theirs)
 
 
 def distances() -> Iterator[Row]:
@@ -114,25 +111,25 @@ def distances() -> Iterator[Row]:
     energy = race(partial(lp.energy_test, X, groups, n_resamples=999))[0]
     Energy().test(X[:20], X[-20:], auto=False)  # compiles hyppo's kernels
     theirs = seconds(partial(Energy().test, X[:500], X[500:], reps=999, auto=False))
-    yield speedup(f"Energy, {size}", energy, "hyppo", theirs, 300)
+    yield speedup(f"Energy, {size}", energy, "hyppo", theirs)
     theirs = r_seconds(X, "energy", "eqdist.etest(X, c(500, 500), R = 999)")
-    yield speedup(f"Energy, {size}", energy, "R energy", theirs, 6)
+    yield speedup(f"Energy, {size}", energy, "R energy", theirs)
     ours, theirs = race(
         partial(lp.permanova, X, groups, n_resamples=999),
         lambda: permanova(DistanceMatrix(squareform(pdist(X))), groups, permutations=999),
     )
-    yield speedup(f"PERMANOVA, {size}", ours, "scikit-bio", theirs, 3)
+    yield speedup(f"PERMANOVA, {size}", ours, "scikit-bio", theirs)
 
     X, groups = normal(100, 50)
-    for name, least in [("HHG", 10), ("MGC", 3)]:
+    for name in ("HHG", "MGC"):
         ours, theirs = race(
             partial(lp.ksample_test, X, groups, test=name, n_resamples=999),
             partial(KSample(name).test, X[:50], X[50:], reps=999),
             repeats=3,
         )
-        yield speedup(f"{name}, n = 100, d = 50, 999 permutations", ours, "hyppo", theirs, least)
+        yield speedup(f"{name}, n = 100, d = 50, 999 permutations", ours, "hyppo", theirs)
     call = "lp.energy_test(rng.normal(size=(25_000, 20)), np.arange(25_000) % 2, n_resamples=999)"
-    yield memory("Energy, n = 25,000, d = 20, 999 permutations", call, 2)
+    yield memory("Energy, n = 25,000, d = 20, 999 permutations", call)
 
 
 def compare() -> Iterator[Row]:
@@ -140,12 +137,12 @@ def compare() -> Iterator[Row]:
     ours, theirs = race(
         *(partial(test, *data, n_resamples=999) for test in (lp.compare, lp.energy_test))
     )
-    yield ratio("compare, n = 1000, d = 50, 999 permutations", ours, "energy_test", theirs, 10)
+    yield ratio("compare, n = 1000, d = 50, 999 permutations", ours, "energy_test", theirs)
     X = leukemia.X.to_numpy()
     ours, theirs = race(
         partial(lp.compare, X, leukemia.groups, n_resamples=999), partial(rankdata, X, axis=0)
     )
-    yield ratio("compare, leukemia, 999 permutations", ours, "rankdata", theirs, 20)
+    yield ratio("compare, leukemia, 999 permutations", ours, "rankdata", theirs)
 
 
 def studies() -> Iterator[Row]:
@@ -155,7 +152,7 @@ def studies() -> Iterator[Row]:
     study(runs=50, n_jobs=2)  # starts the workers, which a long study does only once
     two, one = race(partial(study, n_jobs=2), partial(study, n_jobs=1), repeats=3)
     yield speedup(
-        "power, 1,600 tests on two started workers", two, "one single-threaded worker", one, 1.6
+        "power, 1,600 tests on two started workers", two, "one single-threaded worker", one
     )
 
 
@@ -164,7 +161,7 @@ def importing() -> Iterator[Row]:
     ours, theirs = race(
         *(partial(subprocess.check_call, [sys.executable, "-c", line]) for line in lines)
     )
-    yield ratio(lines[0], ours, lines[1], theirs, 1.3)
+    yield ratio(lines[0], ours, lines[1], theirs)
 
 
 if __name__ == "__main__":

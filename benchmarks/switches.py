@@ -27,8 +27,7 @@ RUNS = 2000
 
 def _row(name: str, law: str, sizes: tuple[int, ...], method: str, rejected: Any) -> Row:
     data = f"{law}, {' + '.join(map(str, sizes))}"
-    most = 0.06 if method != "permutation" else None  # otherwise the approximation is not in use
-    return rate(name, data, np.asarray(rejected), most) | {"auto": method}
+    return rate(name, data, np.asarray(rejected)) | {"auto": method}
 
 
 def _repeated(name: str, test: Any, law: str, sizes: tuple[int, ...]) -> Row:

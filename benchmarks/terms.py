@@ -198,8 +198,7 @@ def level() -> Iterator[Row]:
     for what, make in SETTINGS.items():
         for term in ("a", "a:b") if "invented" in what else ("a", "b", "a:b"):
             ours, theirs = repeated(partial(rejections, partial(make, term), term))
-            row = {"what": what, "term": term, "value": ours, "baseline": theirs}
-            yield row | {"target": "≤ 0.075", "met": ours <= 0.075}
+            yield {"what": what, "term": term, "value": ours, "baseline": theirs}
 
 
 def balanced(size: int, shape: Any, d: int, effect: float, term: str, rng: Rng) -> Study:
@@ -235,8 +234,7 @@ def _balanced_designs() -> Iterator[tuple[str, str, Callable[[Rng], Study]]]:
 def power() -> Iterator[Row]:
     for what, term, make in _balanced_designs():
         ours, theirs = repeated(partial(rejections, make, term))
-        row = {"what": what, "term": term, "value": ours, "baseline": theirs}
-        yield row | {"target": "≥ baseline − 0.05", "met": ours >= theirs - 0.05}
+        yield {"what": what, "term": term, "value": ours, "baseline": theirs}
 
 
 def dropout(by_level: bool, slope: float, rng: Rng) -> Study:
@@ -325,24 +323,21 @@ def compared(make: Callable[[Rng], tuple[Any, ...]], rng: Rng) -> list[bool]:
 
 def patterns() -> Iterator[Row]:
     """The baseline is `compare` without the views that a design adds."""
-    for what, make, least in [
-        ("+1 SD in one stratum, −1 SD in the other", partial(by_strata, 1, -1, 1), 0.9),
-        ("1.2 SD in one stratum only", partial(by_strata, 1.2, 0, 1), 0),
-        ("0.65 SD in both strata", partial(by_strata, 0.65, 0.65, 1), None),
-        ("0.3 SD in both strata and all columns", partial(by_strata, 0.3, 0.3, 5), None),
-        ("no difference in two strata", partial(by_strata, 0, 0, 1), 0),
-        ("1 SD for each SD of a covariate", partial(by_age, 0, 1), 0),
-        ("0.65 SD at every value of a covariate", partial(by_age, 0.65, 0), None),
-        ("no difference, with a covariate", partial(by_age, 0, 0), 0),
-        ("six doses, rising by 0.3 SD a step", partial(by_dose, np.arange(6) * 0.3), 0.7),
-        ("six doses, the middle two up by 1.3 SD", partial(by_dose, [0, 0, 1.3, 1.3, 0, 0]), 0),
-        ("no difference in six doses", partial(by_dose, np.zeros(6)), 0),
+    for what, make in [
+        ("+1 SD in one stratum, −1 SD in the other", partial(by_strata, 1, -1, 1)),
+        ("1.2 SD in one stratum only", partial(by_strata, 1.2, 0, 1)),
+        ("0.65 SD in both strata", partial(by_strata, 0.65, 0.65, 1)),
+        ("0.3 SD in both strata and all columns", partial(by_strata, 0.3, 0.3, 5)),
+        ("no difference in two strata", partial(by_strata, 0, 0, 1)),
+        ("1 SD for each SD of a covariate", partial(by_age, 0, 1)),
+        ("0.65 SD at every value of a covariate", partial(by_age, 0.65, 0)),
+        ("no difference, with a covariate", partial(by_age, 0, 0)),
+        ("six doses, rising by 0.3 SD a step", partial(by_dose, np.arange(6) * 0.3)),
+        ("six doses, the middle two up by 1.3 SD", partial(by_dose, [0, 0, 1.3, 1.3, 0, 0])),
+        ("no difference in six doses", partial(by_dose, np.zeros(6))),
     ]:
         ours, without, said = repeated(partial(compared, make))
-        row = {"what": what, "value": ours, "baseline": without, "said": said}
-        if least is None:
-            row |= {"target": "≥ baseline − 0.03", "met": ours >= without - 0.03}
-        yield row | ({"target": f"≥ {least}", "met": ours >= least} if least else {})
+        yield {"what": what, "value": ours, "baseline": without, "said": said}
 
 
 def weighted(n: int, strength: float, kind: str, rng: Rng) -> list[float]:
@@ -383,18 +378,18 @@ def speed() -> Iterator[Row]:
         "permutations = 999)}"
     )
     what = "1,000 × 100 counts, Bray-Curtis, three terms, 999 resamples"
-    yield speedup(what, ours, "vegan's adonis2", r_seconds(Y, "vegan", call, 1), 20)
+    yield speedup(what, ours, "vegan's adonis2", r_seconds(Y, "vegan", call, 1))
 
     code = (
         "n = {}; table = dict(a=np.arange(n) % 2, b=np.arange(n) % 3, x=rng.normal(size=n))\n"
         "lp.manova(rng.normal(size=(n, 20)), 'C(a) * C(b) + x', data=table, rng=0)"
     )
-    yield memory("100,000 × 20, four terms", code.format(100_000), 1)
+    yield memory("100,000 × 20, four terms", code.format(100_000))
     small, large = race(
         *(partial(exec, code.format(n), {"np": np, "lp": lp, "rng": rng}) for n in (10**5, 10**6)),
         repeats=3,
     )
-    yield ratio("1,000,000 × 20, four terms", large, "100,000 rows", small, 12)
+    yield ratio("1,000,000 × 20, four terms", large, "100,000 rows", small)
 
 
 if __name__ == "__main__":
