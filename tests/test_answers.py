@@ -17,8 +17,8 @@ from scipy import stats
 
 import lpgraph as lp
 from lpgraph.explain._descriptives import quantiles
+from lpgraph.explain._examples import percent, rounded
 from lpgraph.explain._sizes import Sizes, contrast_table
-from lpgraph.explain._wording import percent, rounded
 from lpgraph.samples._samples import prepare
 
 QUICK = {"n_resamples": 199, "rng": 0}

@@ -140,7 +140,7 @@ def test_reading(rng):
     X = rng.normal(size=(200, 40))
     assert "location" in lp.edge_count_test(X + groups[:, None], groups, n_resamples=99).reading
     wide = lp.edge_count_test(X * (1 + 0.2 * groups[:, None]), groups, n_resamples=99)
-    assert "scale" in wide.reading and "group 0 draws" in repr(wide)
+    assert "scale" in wide.reading and "Group 0 draws" in repr(wide)
 
 
 def test_many_rows_and_many_copies_stay_small(rng):
@@ -168,3 +168,11 @@ def test_runs_on_a_line_are_wald_and_wolfowitz(rng):
     assert lp.hamiltonian_test(x, groups).statistic == 1 + np.count_nonzero(
         np.diff(groups[x.argsort()])
     )
+
+
+def test_no_kind_is_claimed_when_only_the_dependence_differs(rng):
+    together = rng.normal(size=(80, 1)) + 0.2 * rng.normal(size=(80, 2))
+    X, groups = lp.stack(together, rng.permuted(together, axis=0))
+    result = lp.edge_count_test(X, groups, n_resamples=199, rng=0)
+    assert result.pvalue <= 0.01 and "their own group" in repr(result)
+    assert "location" not in repr(result) and "scale" not in repr(result)

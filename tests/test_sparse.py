@@ -25,7 +25,7 @@ from lpgraph.core._ranks import sorting_order
 from lpgraph.core._sparse import SparseTable
 from lpgraph.design._blocks import design
 from lpgraph.design._permutations import Resampling
-from lpgraph.display._methods import methods
+from lpgraph.display._report import methods
 from lpgraph.effects import _weighted
 from lpgraph.effects._margins import finding
 from lpgraph.io import _cells

@@ -4,11 +4,15 @@
 
 # %% auto #0
 __all__ = ['Floats', 'Ints', 'Bools', 'MAX_CELLS', 'Encoded', 'listing', 'check_cells', 'comes_from', 'is_anndata',
-           'is_distance_matrix', 'declared', 'matrix_of', 'as_frame', 'factorize', 'encode', 'one_column_each']
+           'is_distance_matrix', 'declared', 'matrix_of', 'as_frame', 'factorize', 'encode', 'one_column_each',
+           'spells_date', 'are_packed_dates', 'date_readings']
 
 # %% ../../nbs/core/tables.ipynb #e4ce276b
 import numbers
+import re
+import warnings
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -251,3 +255,37 @@ def one_column_each(X: Floats, origin: Ints) -> Floats:
     for j in np.flatnonzero(widths > 1):
         columns[:, j] = X[:, starts[j] : starts[j] + widths[j]] @ np.arange(widths[j])
     return columns
+
+# %% ../../nbs/core/tables.ipynb #d2f1c14e
+_MONTH = r"(jan|feb|m[aä]r|apr|ma[yi]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]*\.?"
+_DATE = re.compile(
+    r"(\w{3,9},? )?(\d{1,4}([-/.]) ?\d\d?\3 ?\d{1,4}|(19|20)\d\d[-/]\d\d"
+    rf"|\d\d?\.?[- /]?{_MONTH}([- /,]*\d{{2,4}})?"
+    rf"|{_MONTH}[- ]\d{{1,4}}(,? \d{{4}})?)([T ,].*)?|\d\d?:\d\d(:\d\d(\.\d+)?)?( ?[ap]m)?",
+    re.IGNORECASE,
+)
+
+
+def spells_date(text: str) -> bool:
+    """Whether text has the form of a date or of a time of day."""
+    return bool(_DATE.fullmatch(text))
+
+
+def are_packed_dates(values: Floats) -> bool:
+    """Whether finite numbers are all dates from 1900 to 2099, written as 20240301."""
+    year, month, day = values // 10_000, values // 100 % 100, values % 100
+    valid = (year >= 1900) & (year < 2100) & (month >= 1) & (month <= 12) & (day >= 1) & (day <= 31)
+    return bool((valid & (values % 1 == 0)).all())
+
+# %% ../../nbs/core/tables.ipynb #af494bc6
+def date_readings(column: pd.Series) -> list[pd.Series]:
+    """A column of text as dates: in ISO's form, or else month first and day first."""
+    with suppress(ValueError):
+        return [pd.to_datetime(column, format="ISO8601", utc=True)]
+    readings = []
+    if all(spells_date(str(text)) for text in column.unique()):
+        for day_first in (False, True):
+            with suppress(ValueError), warnings.catch_warnings():
+                warnings.simplefilter("ignore")  # pandas remarks on the form that it has inferred
+                readings.append(pd.to_datetime(column, dayfirst=day_first, utc=True))
+    return readings

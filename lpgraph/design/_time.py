@@ -16,9 +16,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..core._dates import date_readings
 from ..core._distances import row_hashes
-from ..core._tables import Bools, Floats, Ints, declared, listing
+from ..core._tables import Bools, Floats, Ints, date_readings, declared, listing
 from lpgraph.design._autocorrelation import (
     ROUNDING,
     Autocorrelation,

@@ -22,11 +22,10 @@ from ..core._tables import Floats
 from ..design._model import residualised
 from ._charts import GREY, axes, folded, plot, scatter_groups, text, thinned
 from ._examples import draw_estimate, draw_example, shared_width
-from ..explain._examples import Example
+from ..explain._examples import Example, feature_name
 from ..explain._geometry import signed_points
 from ..explain._sizes import pooled_sds
 from ..explain._summary import adjustment, rounded_up
-from ..explain._wording import feature_name
 from ..lp._chart import feature_maps
 from ..lp._spectral import embed
 from ..samples._results import number

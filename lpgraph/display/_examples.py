@@ -19,8 +19,7 @@ from ..design._designs import turns_in
 from ..design._model import TINY
 from ._charts import COLOURS, GREY, folded, text
 from ..explain._descriptives import quantiles
-from ..explain._examples import Example
-from ..explain._wording import percent, rounded, rounded_ratio
+from ..explain._examples import Example, percent, rounded, rounded_ratio
 
 # %% ../../nbs/display/examples.ipynb #1fda1faa
 _MOST_POINTS = 60  # in a group; more would hide each other, and become a box

@@ -21,8 +21,8 @@ from ..core._sparse import has_missing
 from ..core._tables import Floats, Ints
 from ..design._model import TINY
 from ..effects._locations import mostly_zero
+from ._examples import MOST_ZEROS, percent
 from ._sizes import Sizes
-from ._wording import MOST_ZEROS, percent
 from ..samples._results import with_notes
 from ..samples._samples import Sample
 

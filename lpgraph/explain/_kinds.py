@@ -25,8 +25,7 @@ from ..effects._margins import MARGINAL, SMALLEST, Finding, Margins, finding, ma
 from ..effects._moderated import borrowed
 from ..effects._weighted import WeightedSample
 from ._dependence import OwnRanks, dependence_test
-from ._geometry import position_test, signed_points, spread_contrast
-from ._local import local_test
+from ._geometry import local_test, position_test, signed_points, spread_contrast
 from ._patterns import Variation, trend_table
 from ..lp._basis import lp_scores
 from ..samples._results import or_noted

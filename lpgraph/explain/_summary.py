@@ -16,10 +16,18 @@ import pandas as pd
 from ..core._multiplicity import ALPHA
 from ..core._tables import Bools, Ints
 from ..design._time import STRETCH
-from ._examples import Example, clause, disagreeing, sentence
+from lpgraph.explain._examples import (
+    Example,
+    clause,
+    column_count,
+    disagreeing,
+    feature_name,
+    rounded,
+    sentence,
+    series,
+)
 from ._features import TOO_SMALL
 from ._sizes import Sizes
-from ._wording import column_count, feature_name, rounded, series
 from ..samples._followup import OUT_OF_REACH
 from ..samples._samples import Sample
 

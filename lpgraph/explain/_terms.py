@@ -17,7 +17,7 @@ from ..design._formulas import Term, label_of
 from ..design._sandwich import FEW_DF, Variance
 from ..design._terms import Hypothesis, ModelTerms, determining, empty_cells
 from ..effects._within import MOSTLY
-from ._wording import column_count, feature_name, rounded, series
+from ._examples import column_count, feature_name, rounded, series
 
 # %% ../../nbs/explain/terms.ipynb #c084cb03
 def _claim(term: Term, terms: Sequence[Term]) -> str:

@@ -40,8 +40,9 @@ class GraphResult(Result):
     table : DataFrame
         For each pair of groups: the `observed` and `expected` numbers of edges, and their `z`.
     reading : str or None
-        "location", "scale" or "location and scale" when p ≤ 0.05 and the counts show such a
-        pattern. It is a description, not a further test.
+        The pattern in the counts when p ≤ 0.05, named after its textbook cause: "location" if the
+        groups keep to themselves, "scale" if one draws the most edges, or "location and scale".
+        It is not a diagnosis, since a change of shape or dependence leaves the same patterns.
     graph : Graph
         The graph whose edges were counted.
     groups : Series
@@ -85,16 +86,13 @@ def _read(moments: Moments, sums: Floats, sample: Sample) -> tuple[str | None, s
     layered = chdtrc(sample.k - 1, mahalanobis_parts(moments, sums, sizes)[0]) <= ALPHA
     all_raised = (np.diag(sums) >= np.diag(moments.expected(sizes))).all()
     if ndtr(-weighted_z(moments, sums, sizes)) <= ALPHA and (all_raised or not layered):
-        found["location"] = "rows are joined to their own group more than by chance"
+        found["location"] = "Rows are joined to their own group more often than by chance."
     if layered:
-        found["scale"] = f"group {central} draws the most edges, as a more compact group does"
+        found["scale"] = f"Group {central} draws the most edges for its size."
     if not found:
         return None, ""
-    reading = " and ".join(found)
-    return reading, (
-        f"This reads as a difference in {reading}: {'; '.join(found.values())}. Other kinds of "
-        "difference can leave the same pattern, and compare tells them apart."
-    )
+    caution = "Counts of edges do not tell what kind of difference is the cause. compare can."
+    return " and ".join(found), " ".join([*found.values(), caution])
 
 # %% ../../nbs/graphs/edge_counts.ipynb #a98b608f
 def describe(graph: Graph, sample: Sample, pvalue: float) -> tuple[dict[str, Any], list[str]]:
@@ -232,7 +230,7 @@ def edge_count_test(
     Returns
     -------
     GraphResult
-        With each count beside what chance predicts, and whether they read as location or scale.
+        With each count beside what chance predicts, and the pattern that they show.
 
     Examples
     --------

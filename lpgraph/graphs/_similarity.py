@@ -18,9 +18,8 @@ from ..core._distances import Distances
 from ..core._options import Stream, as_seed, check_choice, check_count, check_workers, stream
 from ..core._pairs import SparseWeights
 from ..core._tables import Floats, Ints, listing
-from ._matching import matchings
+from ._matching import matchings, short_path
 from ._neighbours import Edges, check_edges, nearest_neighbours, undirected
-from ._paths import short_path
 from ._trees import spanning_trees
 from ..samples._metrics import distances_of
 from ..samples._results import draw

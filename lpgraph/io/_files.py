@@ -19,7 +19,7 @@ from ..core._options import check_choice
 from ..core._tables import listing
 
 # Importing a family of formats registers its readers.
-from . import _geo, _h5ad, _maxquant, _qiime, _surveys, _typed  # noqa: F401
+from . import _geo, _h5ad, _maxquant, _surveys, _typed  # noqa: F401
 from ._containers import unpack
 from ._counts import without_summaries
 from ._formats import Source, recognise

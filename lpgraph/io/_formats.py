@@ -14,7 +14,7 @@ from pathlib import PurePosixPath
 from typing import Any
 
 from ._cells import TOP, Grid, decode, text_grid, tidy
-from ._foreign import refuse_foreign
+from ._containers import refuse_foreign
 from ._layout import Sheet, find_table
 from ._study import FileOptions, Study
 from ._workbooks import is_workbook, workbook_grid

@@ -11,8 +11,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..core._dates import are_packed_dates, spells_date
-from ..core._tables import Floats
+from ..core._tables import Floats, are_packed_dates, spells_date
 from ..samples._identifiers import chance_of_no_ties
 
 # %% ../../nbs/io/roles.ipynb #769171d2

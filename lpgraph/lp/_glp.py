@@ -27,7 +27,7 @@ from lpgraph.design._permutations import (
     shared_relabellings,
     upper_pvalue,
 )
-from ._alignment import subtract_centres
+from ._alignment import confirmed, subtract_centres
 from ._basis import check_orders
 from lpgraph.lp._chart import (
     Component,
@@ -37,7 +37,6 @@ from lpgraph.lp._chart import (
     chi_square_pvalues,
     feature_maps,
 )
-from ._confirmation import confirmed
 from ._kernel import check_offset
 from ..samples._examination import examined
 from ..samples._results import BULKY, Result, common, draw, or_noted, with_notes

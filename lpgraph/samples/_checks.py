@@ -28,9 +28,16 @@ from lpgraph.design._autocorrelation import (
 )
 from ..design._designs import Design, crossed, numbered, turns_in
 from ..design._model import TINY, LinearModel
-from ._evidence import Evidence, in_runs, spread_out
 from ._identifiers import chance_of_subjects, on_a_grid, recurs_evenly, role_of
-from ._likeness import Likeness, intraclass_likeness, serial_likeness, sort_key
+from lpgraph.samples._likeness import (
+    Evidence,
+    Likeness,
+    in_runs,
+    intraclass_likeness,
+    serial_likeness,
+    sort_key,
+    spread_out,
+)
 from ._samples import Sample
 
 # %% ../../nbs/samples/checks.ipynb #7e512854

@@ -18,8 +18,8 @@ from ..core._tables import Floats, listing
 from ..design._covariates import NoOverlapError
 from ..design._time import FEWEST_STRETCHES, Stretches, moves_long_blocks, stretches
 from ._checks import CHECKS
-from ._codes import with_codes
-from ._evidence import Evidence
+from ._identifiers import with_codes
+from ._likeness import Evidence
 from ._results import or_noted
 from ._samples import Sample
 

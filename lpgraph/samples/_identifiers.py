@@ -4,16 +4,20 @@
 
 # %% auto #0
 __all__ = ['on_a_grid', 'chance_of_no_ties', 'chance_of_running_on', 'chance_of_nesting', 'chance_of_even_counts',
-           'recurs_evenly', 'chance_of_subjects', 'role_of']
+           'recurs_evenly', 'chance_of_subjects', 'role_of', 'with_codes']
 
 # %% ../../nbs/samples/identifiers.ipynb #ba6be003
 import math
+from dataclasses import replace
 
 import numpy as np
 from scipy.special import chdtr
 
-from ..core._dates import are_packed_dates, spells_date
-from ..core._tables import Bools, Floats, Ints
+from ..core._tables import Bools, Floats, Ints, are_packed_dates, spells_date
+from ..design._autocorrelation import in_location_and_spread
+from ..design._covariates import Covariates
+from ..design._designs import constant_on, numbered
+from ._likeness import Evidence, intraclass_likeness, spread_out
 
 # %% ../../nbs/samples/identifiers.ipynb #ac42435e
 _ROUNDED = 0.05  # of a step; months written as 0.083 and 0.084 of a year are still evenly spaced
@@ -124,3 +128,36 @@ def role_of(values: Floats, codes: Ints, names: list[str] | None, level: float) 
     if chance_of_nesting(levels, codes) < 1:
         return "subject" if not rating and chance_of_subjects(levels, codes) < level else None
     return "repeated" if recurs_evenly(levels, level) else None
+
+# %% ../../nbs/samples/identifiers.ipynb #bdd2b5a3
+_FEW_VALUES, _ROWS_EACH = 20, 10  # then categories cost at most a tenth of the information
+_LACK_OF_FIT = 0.01  # how often a true quantity may be taken for codes, which costs only power
+
+
+def _curve_misses(evidence: Evidence, levels: Ints) -> bool:
+    """Whether rows with one value are alike beyond the covariates' terms, in location or spread."""
+    rows, units = spread_out(len(levels)), evidence.plan.row_units
+    if constant_on(levels, units):  # the rows of a subject are alike in any case, so take one
+        rows = rows[np.unique(units[rows], return_index=True)[1]]
+    rows = rows[np.bincount(levels[rows])[levels[rows]] > 1]
+    if len(rows) < _ROWS_EACH:
+        return False
+    model = evidence.model(np.zeros_like(levels), rows)
+    both = in_location_and_spread(evidence.scores(rows), model)
+    pvalue = min(intraclass_likeness(e, model, numbered(levels[rows])).pvalue for e in both)
+    return 2 * pvalue <= _LACK_OF_FIT
+
+
+def with_codes(evidence: Evidence, covariates: Covariates) -> Covariates:
+    """The covariates, with the numbers that are, or may as well be, codes read as categories."""
+    coded, plan = np.zeros(len(covariates.names), dtype=bool), evidence.plan
+    for j in np.flatnonzero(~covariates.categorical).tolist():
+        levels = covariates.levels(j)
+        count = levels.max() + 1
+        n = len(plan.labels) if constant_on(levels, plan.row_units) else len(levels)
+        whole = not (covariates.values[:, covariates.origin == j] % 1).any()
+        cheap = count <= min(_FEW_VALUES, n / _ROWS_EACH)
+        coded[j] = cheap or (whole and count <= n / 2 and _curve_misses(evidence, levels))
+    if not coded.any():
+        return covariates
+    return replace(covariates, categorical=covariates.categorical | coded, coded=coded)

@@ -24,8 +24,8 @@ from ..design._terms import ModelTerms, including
 from ..design._time import STRETCH, windows_for
 from ..design._variables import Variable, combinations_of
 from ._checks import CHECKS
-from ._evidence import Evidence
 from ._examination import checked, points_of
+from ._likeness import Evidence
 from lpgraph.samples._metrics import (
     check_apart,
     distances_in,
