@@ -1,17 +1,38 @@
-# The site's pages, in reading order, as paths under nbs/. `make docs` builds from this file
-# without Quarto. It is kept valid for `nbdev-docs`, but that route is untested.
+# The site. `nbdev-docs` stages nbs/ in _proc/ and renders there, so pages are named as paths
+# under nbs/, and the tools as ../tools/. The book takes its chapters from the same menu.
 project:
   type: website
   output-dir: _docs
+  post-render: python ../tools/finish_site.py
+
+bibliography: references.bib
+filters:
+  - at: pre-ast
+    path: ../tools/quarto/site.lua
+lang: en-GB
+
+format:
+  html:
+    theme: [cosmo, ../tools/quarto/site.scss]
+    include-after-body: ../tools/quarto/after_body.html
+    html-math-method: {method: katex, url: /site_libs/katex/}
+    grid: {sidebar-width: 280px, body-width: 860px, margin-width: 220px}
+    toc: true
+    code-overflow: wrap
+    highlight-style: a11y
+    format-links: false
+
 website:
   title: lpgraph
   description: Do these groups share one distribution, and how do they differ?
-  search: true
+  page-navigation: true
+  search: {location: sidebar, type: overlay}
   sidebar:
     style: floating
     collapse-level: 1
     contents:
-      - index.ipynb
+      - href: index.ipynb
+        text: Start
       - section: Course
         contents:
           - tutorials/index.ipynb
@@ -19,25 +40,30 @@ website:
           - tutorials/02_level_power.ipynb
           - tutorials/03_ranks.ipynb
           - tutorials/04_wilcoxon_mood.ipynb
+          - tutorials/problems_1.ipynb
           - tutorials/05_copula.ipynb
           - tutorials/06_null.ipynb
           - tutorials/07_graphs.ipynb
           - tutorials/08_glp.ipynb
+          - tutorials/problems_2.ipynb
           - tutorials/09_edge_counts.ipynb
           - tutorials/10_categories.ipynb
           - tutorials/11_distances.ipynb
+          - tutorials/problems_3.ipynb
           - tutorials/12_compare.ipynb
           - tutorials/13_what_differs.ipynb
           - tutorials/14_designs.ipynb
+          - tutorials/problems_4.ipynb
           - tutorials/15_many_tests.ipynb
           - tutorials/16_study.ipynb
           - tutorials/17_factors.ipynb
+          - tutorials/problems_5.ipynb
+          - tutorials/lecturer.ipynb
       - section: How to
         contents:
           - howto/choosing.ipynb
           - howto/reading.ipynb
           - howto/paper.ipynb
-          - howto/gallery.ipynb
           - howto/files.ipynb
           - howto/repeated.ipynb
           - howto/factors.ipynb
@@ -56,9 +82,57 @@ website:
           - howto/new_test.ipynb
           - howto/new_view.ipynb
           - howto/migrating.ipynb
+      - href: howto/gallery.ipynb
+        text: Gallery
+      - section: Derivations
+        contents:
+          - section: Permutation tests
+            contents:
+              - core/moments.ipynb
+              - design/sequential.ipynb
+              - core/multiplicity.ipynb
+          - section: LP scores and GLP
+            contents:
+              - lp/basis.ipynb
+              - lp/comeans.ipynb
+              - lp/copula.ipynb
+              - lp/kernel.ipynb
+              - lp/spectral.ipynb
+              - lp/null.ipynb
+              - lp/alignment.ipynb
+          - section: Graphs
+            contents:
+              - graphs/edge_statistics.ipynb
+              - graphs/rise.ipynb
+              - graphs/exact.ipynb
+              - graphs/averages.ipynb
+          - section: Distances and kernels
+            contents:
+              - ksample/energy.ipynb
+              - ksample/equivalence.ipynb
+              - ksample/permanova.ipynb
+              - ksample/fuse.ipynb
+              - ksample/gpk.ipynb
+          - section: The test behind compare
+            contents:
+              - omnibus/kernels.ipynb
+              - omnibus/scoring.ipynb
+              - omnibus/limit.ipynb
+          - section: Saying what differs
+            contents:
+              - explain/walkthrough.ipynb
+              - effects/lmoments.ipynb
+              - effects/contrasts.ipynb
+              - effects/pooling.ipynb
+              - effects/locations.ipynb
+          - section: Designs
+            contents:
+              - design/covariates.ipynb
+              - design/weights.ipynb
+              - design/sandwich.ipynb
+              - design/autocorrelation.ipynb
+              - effects/signs.ipynb
       - api.ipynb
-      - glossary.ipynb
-      - bibliography.ipynb
       - section: Measurements
         contents:
           - measurements/power.ipynb
@@ -73,29 +147,28 @@ website:
           - measurements/scale.ipynb
           - measurements/large.ipynb
           - measurements/files.ipynb
-      - departures.ipynb
       - section: Replications
         contents:
+          - departures.ipynb
           - replications/glp_tables.ipynb
           - replications/glp_power.ipynb
           - replications/glp_prediction.ipynb
           - replications/chen_friedman.ipynb
           - replications/chen_zhang.ipynb
-      - section: Source
+      - glossary.ipynb
+      - bibliography.ipynb
+      - section: Internals
         contents:
           - section: Core
             contents:
               - core/tables.ipynb
               - core/chunks.ipynb
               - core/sparse.ipynb
-              - core/dates.ipynb
               - core/options.ipynb
               - core/ranks.ipynb
               - core/distances.ipynb
               - core/axes.ipynb
               - core/pairs.ipynb
-              - core/moments.ipynb
-              - core/multiplicity.ipynb
               - core/writing.ipynb
               - core/storage.ipynb
           - section: Designs
@@ -104,16 +177,11 @@ website:
               - design/blocks.ipynb
               - design/permutations.ipynb
               - design/walks.ipynb
-              - design/covariates.ipynb
               - design/model.ipynb
-              - design/weights.ipynb
               - design/formulas.ipynb
               - design/variables.ipynb
               - design/terms.ipynb
-              - design/sandwich.ipynb
-              - design/autocorrelation.ipynb
               - design/time.ipynb
-              - design/sequential.ipynb
           - section: Samples and results
             contents:
               - samples/rows.ipynb
@@ -124,9 +192,7 @@ website:
               - samples/results.ipynb
               - samples/likeness.ipynb
               - samples/identifiers.ipynb
-              - samples/evidence.ipynb
               - samples/checks.ipynb
-              - samples/codes.ipynb
               - samples/examination.ipynb
               - samples/models.ipynb
               - samples/modifiers.ipynb
@@ -134,28 +200,15 @@ website:
               - samples/followup.ipynb
           - section: Effects and their errors
             contents:
-              - effects/lmoments.ipynb
-              - effects/contrasts.ipynb
               - effects/weighted.ipynb
-              - effects/pooling.ipynb
-              - effects/locations.ipynb
               - effects/moderated.ipynb
               - effects/margins.ipynb
-              - effects/signs.ipynb
               - effects/within.ipynb
               - effects/coefficients.ipynb
           - section: LP and GLP
             contents:
-              - lp/basis.ipynb
-              - lp/comeans.ipynb
-              - lp/copula.ipynb
-              - lp/kernel.ipynb
-              - lp/spectral.ipynb
               - lp/partition.ipynb
-              - lp/alignment.ipynb
               - lp/chart.ipynb
-              - lp/null.ipynb
-              - lp/confirmation.ipynb
               - lp/glp.ipynb
               - lp/transformer.ipynb
           - section: Graphs
@@ -163,23 +216,13 @@ website:
               - graphs/neighbours.ipynb
               - graphs/trees.ipynb
               - graphs/matching.ipynb
-              - graphs/paths.ipynb
               - graphs/similarity.ipynb
-              - graphs/edge_statistics.ipynb
               - graphs/edge_counts.ipynb
-              - graphs/rise.ipynb
-              - graphs/exact.ipynb
               - graphs/tabulation.ipynb
-              - graphs/averages.ipynb
               - graphs/categorical.ipynb
           - section: Distances and kernels
             contents:
               - ksample/dcorr.ipynb
-              - ksample/energy.ipynb
-              - ksample/equivalence.ipynb
-              - ksample/fuse.ipynb
-              - ksample/gpk.ipynb
-              - ksample/permanova.ipynb
               - ksample/spread.ipynb
               - ksample/dispersion.ipynb
               - ksample/holdout.ipynb
@@ -193,21 +236,16 @@ website:
               - omnibus/order.ipynb
               - omnibus/scales.ipynb
               - omnibus/table.ipynb
-              - omnibus/scoring.ipynb
               - omnibus/rows.ipynb
-              - omnibus/kernels.ipynb
               - omnibus/neighbours.ipynb
               - omnibus/panel.ipynb
               - omnibus/sums.ipynb
-              - omnibus/limit.ipynb
               - omnibus/scores.ipynb
               - omnibus/vast.ipynb
               - omnibus/verdict.ipynb
           - section: What differs?
             contents:
-              - explain/walkthrough.ipynb
               - explain/dependence.ipynb
-              - explain/local.ipynb
               - explain/geometry.ipynb
               - explain/kinds.ipynb
               - explain/features.ipynb
@@ -215,7 +253,6 @@ website:
               - explain/classifiers.ipynb
               - explain/separation.ipynb
               - explain/sizes.ipynb
-              - explain/wording.ipynb
               - explain/descriptives.ipynb
               - explain/examples.ipynb
               - explain/summary.ipynb
@@ -243,15 +280,12 @@ website:
               - display/ordination.ipynb
               - display/examples.ipynb
               - display/compare.ipynb
-              - display/terms.ipynb
               - display/studies.ipynb
-              - display/methods.ipynb
               - display/report.ipynb
           - section: Files
             contents:
               - io/study.ipynb
               - io/containers.ipynb
-              - io/foreign.ipynb
               - io/cells.ipynb
               - io/workbooks.ipynb
               - io/layout.ipynb
@@ -264,7 +298,6 @@ website:
               - io/matrices.ipynb
               - io/gsea.ipynb
               - io/geo.ipynb
-              - io/qiime.ipynb
               - io/counts.ipynb
               - io/maxquant.ipynb
               - io/surveys.ipynb
@@ -277,8 +310,3 @@ website:
               - io/files.ipynb
               - io/datasets.ipynb
           - cli.ipynb
-format:
-  html:
-    toc: true
-    html-math-method: katex
-    notebook-links: true

@@ -5,17 +5,8 @@ import tempfile
 
 import pytest
 
-NEED_DATA = {
-    "gallery",
-    "gene_sets",
-    "glp_tables",
-    "glp_power",
-    "glp_prediction",
-    "crispr",
-    "throat",
-    "dune",
-    "pbc",
-}
+# On the pages whose data the package does not ship. `nbdev-test` always passes them by.
+NEEDS_DATA = "- skip_exec: true"
 
 
 def pytest_configure(config):
@@ -42,5 +33,5 @@ def pytest_configure(config):
 def pytest_collection_modifyitems(items):
     reason = "needs the papers' data: set LPGRAPH_DATA to the folder that holds the files"
     for item in [] if os.environ.get("LPGRAPH_DATA") else items:
-        if item.path.suffix == ".ipynb" and item.path.stem in NEED_DATA:
+        if item.path.suffix == ".ipynb" and NEEDS_DATA in item.path.read_text(encoding="utf-8"):
             item.add_marker(pytest.mark.skip(reason=reason))

@@ -1,13 +1,13 @@
-"""What a reader takes away from the site: single notebooks, and the course as one archive.
+"""What a reader takes away from the site: single notebooks, and the course as two archives.
 
-`python tools/downloads.py COURSE.zip` writes the archive alone, without building the site.
+`python tools/downloads.py FOLDER` writes the archives alone, without building the site.
 """
 
 import ast
+import base64
 import configparser
 import copy
 import re
-import runpy
 import sys
 import zipfile
 from collections.abc import Collection, Iterator
@@ -19,82 +19,159 @@ from typing import Any
 import nbformat
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
+from pages import (
+    DIRECTIVE,
+    NBS,
+    NEEDS_DATA,
+    PAGE_LINK,
+    ROOT,
+    directives,
+    is_problem_set,
+    is_solution,
+    is_starter,
+    listed,
+    read,
+    section,
+)
+from references import write_out
 
-ROOT = Path(__file__).resolve().parents[1]
-COURSE = ROOT / "nbs" / "tutorials"
-ARCHIVE = "lpgraph-course.zip"
-DIRECTIVE = re.compile(r"^# ?\| *([\w-]+):? *(.*)\n?", re.MULTILINE)
-PAGE_LINK = re.compile(r"\[([^\]\[]+)\]\(([\w./-]+)\.ipynb(?:#[^)]*)?\)")
+FOR_STUDENTS, FOR_LECTURER = "lpgraph-course.zip", "lpgraph-lecturer.zip"
+CHECKER_IMPORT = "from marking import check"
 WRITERS = {"to_parquet": "pyarrow", "to_feather": "pyarrow", "to_excel": "openpyxl"}  # pandas's
-INSTRUCTIONS = """\
+TO_START = """
+Install lpgraph and Jupyter (`pip install jupyter`), and run `jupyter lab` in this folder.
+The notebooks need nothing else, and no network.
+"""
+INSTRUCTIONS = {
+    FOR_STUDENTS: """\
 The lpgraph course
 
-lessons/     the lessons, with an empty cell under each exercise
+lessons/     the lessons, with an empty cell under each exercise; start at index.ipynb
 solutions/   the same lessons, with code and an answer for each exercise
+problems/    the problem sets, with cells that check your answers
+""",
+    FOR_LECTURER: """\
+The lpgraph course, for the lecturer
 
-Install lpgraph and Jupyter, run `jupyter lab` in either folder, and open index.ipynb.
-The lessons need nothing else, and no network.
-"""
-
-
-def directives(cell: Any) -> dict[str, str]:
-    """The `#| name: value` lines of a code cell."""
-    return dict(DIRECTIVE.findall(cell.source)) if cell.cell_type == "code" else {}
-
-
-def is_solution(cell: Any) -> bool:
-    """An exercise's solution is a code cell marked as one, an answer in words, or both."""
-    return directives(cell).get("code-summary") == "Solution" or (
-        cell.cell_type == "markdown" and cell.source.startswith("**Answer.**")
-    )
+lecturer.ipynb   what each lesson needs first, and how long it takes
+problems/        the problem sets, with solutions, proofs and marking notes
+""",
+}
 
 
-def portable(notebook: Any, beside: Collection[str] = ()) -> Any:
-    """A copy that links only to the notebooks `beside` it. Other links become their text."""
+def portable(notebook: Any, beside: dict[str, str] | None = None) -> Any:
+    """A copy that reads well in Jupyter, without Quarto.
+
+    It links only to the notebooks `beside` it, each given with its relative path. Other links
+    become their text.
+    """
 
     def relink(link: re.Match[str]) -> str:
-        text, page = link.groups()
-        if page in beside:
-            return f"[{text}]({page}.ipynb)"  # Jupyter spells anchors differently
+        text, page, _ = link.groups()
+        if beside and page in beside:
+            return f"[{text}]({beside[page]})"  # Jupyter spells anchors differently
         return f"*{text}* (on the lpgraph site)" if "/" in page else text
 
     notebook = copy.deepcopy(notebook)
+    write_out(notebook)
+    notebook.cells[0].source = notebook.cells[0].source.removesuffix(NEEDS_DATA).rstrip()
     for cell in notebook.cells:
         if cell.cell_type == "markdown":
             cell.source = PAGE_LINK.sub(relink, cell.source)
+            cell.source = re.sub(r"\[([^\]]+)\]\([\w-]+\.zip\)", r"\1 (on the site)", cell.source)
         for data in (output.get("data", {}) for output in cell.get("outputs", [])):
             if "text/markdown" in data:
                 data["text/markdown"] = PAGE_LINK.sub(relink, data["text/markdown"])
     return notebook
 
 
-def for_class(notebook: Any, solutions: bool) -> Any:
-    """A lesson without the site's directives, and with its solutions or with room for them."""
-    lesson, cells = portable(notebook, [path.stem for path in COURSE.glob("*.ipynb")]), []
-    after_code = False
-    for cell in lesson.cells:
-        withheld = is_solution(cell) and not solutions
-        if withheld and not after_code:
-            blank = {"code": nbformat.v4.new_code_cell, "markdown": nbformat.v4.new_markdown_cell}
-            prompt = "*Your answer:*" if cell.cell_type == "markdown" else ""
-            cells.append(blank[cell.cell_type](prompt, id=cell.id))
-        elif not withheld:
-            cell.source = DIRECTIVE.sub("", cell.source) if directives(cell) else cell.source
-            cells.append(cell)
-        after_code = withheld
-    lesson.cells = cells
-    return lesson
+def sealed(code: str) -> str:
+    """The code, with the expected answer of each `check` encoded."""
+    source = code.encode()  # the parser counts columns in bytes
+    lines = source.splitlines(keepends=True)
+    calls = [
+        node
+        for node in ast.walk(ast.parse(code))
+        if isinstance(node, ast.Call) and getattr(node.func, "id", "") == "check"
+    ]
+    for call in sorted(calls, key=lambda call: (call.lineno, call.col_offset), reverse=True):
+        expected = call.args[2]
+        start = sum(map(len, lines[: expected.lineno - 1])) + expected.col_offset
+        end = sum(map(len, lines[: expected.end_lineno - 1])) + expected.end_col_offset
+        text = base64.b64encode(repr(ast.literal_eval(expected)).encode())
+        source = source[:start] + b'unseal("' + text + b'")' + source[end:]
+    return source.decode()
 
 
-def write_course(path: Path) -> None:
-    """Write every lesson twice, with and without solutions, to a zip file."""
-    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("lpgraph-course/README.txt", INSTRUCTIONS)
-        for source in sorted(COURSE.glob("*.ipynb")):
-            notebook = nbformat.read(source, 4)
-            for folder, solutions in (("lessons", False), ("solutions", True)):
-                text = nbformat.writes(for_class(notebook, solutions))
-                archive.writestr(f"lpgraph-course/{folder}/{source.name}", text)
+def without_solutions(cells: list[Any], problem_set: bool) -> list[Any]:
+    """Room for the student in place of each solution. A problem's starter cell is such room."""
+    kept: list[Any] = []
+    after_solution = False
+    for cell in cells:
+        if not is_solution(cell):
+            kept.append(cell)
+        elif cell.cell_type == "markdown" and (problem_set or not after_solution):
+            kept.append(nbformat.v4.new_markdown_cell("*Your answer:*", id=cell.id))
+        elif not after_solution and not is_starter(kept[-1]):
+            kept.append(nbformat.v4.new_code_cell("", id=cell.id))
+        after_solution = is_solution(cell)
+    return kept
+
+
+def for_class(name: str, solutions: bool, beside: dict[str, str] | None = None) -> Any:
+    """A page of the course that stands alone, with its solutions or with room for them."""
+    notebook, problem_set = portable(read(name), beside), is_problem_set(name)
+    if solutions:
+        notebook.cells = [cell for cell in notebook.cells if not is_starter(cell)]
+    else:
+        notebook.cells = without_solutions(notebook.cells, problem_set)
+    for cell in (cell for cell in notebook.cells if cell.cell_type == "code"):
+        cell.source = DIRECTIVE.sub("", cell.source)
+        if cell.source == CHECKER_IMPORT:
+            cell.source = (NBS / "tutorials" / "marking.py").read_text(encoding="utf-8").strip()
+            cell.metadata["jupyter"] = {"source_hidden": True}
+        elif problem_set and not solutions and "check(" in cell.source:
+            cell.source, cell.outputs = sealed(cell.source), []
+    return notebook
+
+
+def single_download(name: str) -> Any:
+    """The notebook behind a page. That of a problem set is the students' copy."""
+    if name.startswith("tutorials/"):
+        return for_class(name, solutions=not is_problem_set(name))
+    return portable(read(name))
+
+
+def write_archives(folder: Path) -> None:
+    """Write the students' and the lecturer's zip files."""
+    names = list(listed(section("Course")))
+    sets, guide = [name for name in names if is_problem_set(name)], "tutorials/lecturer.ipynb"
+    lessons = [name for name in names if name not in (*sets, guide)]
+
+    def paths(names: Collection[str], folder: str) -> dict[str, str]:
+        return {Path(name).stem: f"{folder}{Path(name).name}" for name in names}
+
+    from_lesson = paths(lessons, "") | paths(sets, "../problems/")
+    contents = {  # for each folder: its pages, whether they are solved, and what they can link to
+        FOR_STUDENTS: {
+            "lessons/": (lessons, False, from_lesson),
+            "solutions/": (lessons, True, from_lesson),
+            "problems/": (sets, False, paths(lessons, "../lessons/") | paths(sets, "")),
+        },
+        FOR_LECTURER: {
+            "": ([guide], True, paths(sets, "problems/")),
+            "problems/": (sets, True, paths(sets, "")),
+        },
+    }
+    folder.mkdir(parents=True, exist_ok=True)
+    for file, folders in contents.items():
+        with zipfile.ZipFile(folder / file, "w", zipfile.ZIP_DEFLATED) as archive:
+            top = Path(file).stem
+            archive.writestr(f"{top}/README.txt", INSTRUCTIONS[file] + TO_START)
+            for inner, (pages, solutions, beside) in folders.items():
+                for name in pages:
+                    text = nbformat.writes(for_class(name, solutions, beside))
+                    archive.writestr(f"{top}/{inner}{Path(name).name}", text)
 
 
 def requirements() -> list[str]:
@@ -108,16 +185,11 @@ def requirements() -> list[str]:
 @cache
 def _extra_packages() -> dict[str, str | None]:
     """For each module, the distribution to install, or None if lpgraph or Jupyter brings it."""
-    given = {"lpgraph", "ipython", *requirements()}
+    given = {"lpgraph", "ipython", "ipywidgets", *requirements()}
     return {
         module: None if given & set(map(canonicalize_name, names)) else names[0]
         for module, names in packages_distributions().items()
     } | dict.fromkeys(["lpgraph", *sys.stdlib_module_names])
-
-
-@cache
-def _pages_with_data() -> set[str]:
-    return runpy.run_path(str(ROOT / "conftest.py"))["NEED_DATA"]
 
 
 def _running_code(notebook: Any) -> Iterator[ast.AST]:
@@ -144,6 +216,8 @@ def needs(notebook: Any, source: Path) -> list[str]:
     for cell in notebook.cells:  # for a package that the code does not name
         modules |= set(directives(cell).get("needs", "").split())
 
+    modules -= {"marking"}  # the download carries it
+
     beside = {path.name for path in source.parent.iterdir() if path.suffix != ".ipynb"}
     folders = (source.parent, ROOT, ROOT / "benchmarks", ROOT / "tools")
     local = {path.stem for folder in folders for path in folder.glob("*.py")}
@@ -159,10 +233,10 @@ def needs(notebook: Any, source: Path) -> list[str]:
         found.append(f"`pip install {' '.join(sorted(map(str, packages)))}`")
     if reads_files or modules & local:
         found.append(f"a checkout of the repository, to run in `{source.parent.relative_to(ROOT)}`")
-    if source.stem in _pages_with_data():
+    if NEEDS_DATA in notebook.cells[0].source:
         found.append("data that the package does not ship: a network, or `LPGRAPH_DATA`")
     return found
 
 
 if __name__ == "__main__":
-    write_course(Path(sys.argv[1]))
+    write_archives(Path(sys.argv[1]))
