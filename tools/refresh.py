@@ -10,14 +10,14 @@ WIDGET = "application/vnd.jupyter.widget-view+json"
 
 
 def refresh(path: Path) -> None:
-    """A slider lives only as long as its kernel, so nothing of it is stored."""
+    """A slider or a progress bar lives only as long as its kernel, so nothing of it is stored."""
     notebook = nbformat.read(path, 4)
     resources = {"metadata": {"path": path.parent}}
     NotebookClient(notebook, resources=resources).execute()
     notebook.metadata.pop("widgets", None)
     for cell in notebook.cells:
-        if any(WIDGET in output.get("data", {}) for output in cell.get("outputs", [])):
-            cell.outputs = []
+        if cell.cell_type == "code":
+            cell.outputs = [out for out in cell.outputs if WIDGET not in out.get("data", {})]
     nbformat.write(notebook, path)
 
 
