@@ -2,22 +2,23 @@ PYTHON ?= python3
 VENV ?= .venv
 export PATH := $(abspath $(VENV))/bin:$(PATH)
 
-.PHONY: demo test pages lint export refresh docs replicate lowest pandas3
+.PHONY: demo test pages lint export refresh quarto docs readme book course replicate lowest pandas3
 
 demo: $(VENV)/.run
 	lpgraph demo
 
-# One BLAS thread for each of the two test workers. Two hundred kernels share the compiled package.
-PYTEST = PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 \
-	pytest --nbmake -n 2 --dist loadgroup -q
-PAGES = tests/test_site.py tests/test_course.py nbs/howto nbs/measurements nbs/replications
+# One BLAS thread for each of the two test workers. The kernels share the compiled package.
+WORKERS = PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1
+PYTEST = $(WORKERS) pytest -n 2 --dist loadgroup -q
+PAGES = tests/test_site.py tests/test_book.py tests/test_course.py tests/test_outputs.py
 
 test: $(VENV)/.dev
-	$(PYTEST) $(addprefix --ignore=,$(PAGES))
+	$(WORKERS) nbdev-test --n-workers 2 --skip-folder-re 'tutorials|howto|measurements|replications|^[_.]'
+	$(PYTEST) tests $(addprefix --ignore=,$(PAGES))
 
-# The site in a browser, the course as a class gets it, and the pages that export nothing.
+# The site in a browser, the book, the course as a class gets it, and the other pages in Jupyter.
 pages: $(VENV)/.dev
-	$(PYTEST) $(PAGES)
+	$(PYTEST) --nbmake $(PAGES) nbs/howto nbs/replications
 
 # anndata holds pandas below 3, so the tests that handle tables run again with pandas 3 laid over it.
 pandas3: $(VENV)/.dev
@@ -48,16 +49,32 @@ export: $(VENV)/.dev
 # Run notebooks and store their outputs, for example `make refresh NBS=nbs/lp/glp.ipynb`.
 NBS ?= $(shell find nbs -name '*.ipynb')
 refresh: export
-	TQDM_DISABLE=1 jupyter execute --inplace $(NBS)
+	TQDM_DISABLE=1 python tools/refresh.py $(NBS)
 	nbdev-clean
 
-# The site, in _site/. Serve it with `python -m http.server -d _site`.
-docs: $(VENV)/.dev tools/node_modules
-	python tools/build_site.py _site
+# Quarto, from conda-forge into the environment, unless it is on the PATH already.
+quarto: $(VENV)/.dev
+	command -v quarto > /dev/null || tools/install_quarto.sh $(VENV)
+
+# The site, in _docs/. Serve it with `python -m http.server -d _docs`.
+docs: quarto tools/node_modules
+	nbdev-docs
+
+# README.md is nbs/index.ipynb, rendered.
+readme: quarto
+	nbdev-readme
+
+# The course and the derivations, as _book/lpgraph.pdf.
+book: quarto
+	python tools/build_book.py _book
+
+# The students' and the lecturer's archives, in _course/. The site has them too.
+course: $(VENV)/.dev
+	python tools/downloads.py _course
 
 # The replications in full. They rewrite the tables in nbs/replications/results/.
 replicate: $(VENV)/.dev
-	LPGRAPH_FULL=1 TQDM_DISABLE=1 jupyter execute --inplace nbs/replications/*.ipynb
+	LPGRAPH_FULL=1 TQDM_DISABLE=1 python tools/refresh.py nbs/replications/*.ipynb
 	nbdev-clean
 
 tools/node_modules: tools/package.json

@@ -16,7 +16,7 @@ format:
     theme: [cosmo, ../tools/quarto/site.scss]
     include-after-body: ../tools/quarto/after_body.html
     html-math-method: {method: katex, url: /site_libs/katex/}
-    grid: {sidebar-width: 280px, body-width: 860px, margin-width: 220px}
+    grid: {sidebar-width: 250px, body-width: 900px, margin-width: 190px}
     toc: true
     code-overflow: wrap
     highlight-style: a11y

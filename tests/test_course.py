@@ -1,12 +1,15 @@
 """The course as a class gets it: unpacked elsewhere, offline, with only lpgraph and Jupyter."""
 
+import json
 import os
 import re
+import runpy
 import shutil
 import subprocess
 import sysconfig
 import venv
 import zipfile
+from contextlib import nullcontext
 from importlib import metadata
 from pathlib import Path
 
@@ -16,7 +19,9 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 ROOT = Path(__file__).parents[1]
-LESSONS = sorted(path.name for path in (ROOT / "nbs" / "tutorials").glob("[0-9]*.ipynb"))
+COURSE = ROOT / "nbs" / "tutorials"
+LESSONS = sorted(path.name for path in COURSE.glob("[0-9]*.ipynb"))
+PROBLEM_SETS = sorted(path.name for path in COURSE.glob("problems_*.ipynb"))
 
 OFFLINE = """
 import sys
@@ -54,9 +59,15 @@ def downloads():
 @pytest.fixture(scope="module")
 def course(tmp_path_factory, downloads):
     folder = tmp_path_factory.mktemp("class")
-    downloads.write_course(folder / "course.zip")
-    zipfile.ZipFile(folder / "course.zip").extractall(folder)
+    downloads.write_archives(folder)
+    for archive in list(folder.glob("*.zip")):
+        zipfile.ZipFile(archive).extractall(folder)
     return folder / "lpgraph-course"
+
+
+@pytest.fixture(scope="module")
+def solved_sets(course):
+    return course.with_name("lpgraph-lecturer") / "problems"
 
 
 @pytest.fixture(scope="module")
@@ -68,7 +79,8 @@ def student(tmp_path_factory, downloads):
     shutil.copytree(ROOT / "lpgraph", packages / "lpgraph")
     (packages / "offline.py").write_text(OFFLINE)
     (packages / "offline.pth").write_text("import offline\n")
-    for distribution in with_dependencies([*downloads.requirements(), "ipykernel", "nbclient"]):
+    jupyter = ["ipykernel", "ipywidgets", "nbclient"]
+    for distribution in with_dependencies([*downloads.requirements(), *jupyter]):
         for top in {file.parts[0] for file in distribution.files} - {"..", "__pycache__"}:
             if not (packages / top).exists():
                 (packages / top).symlink_to(distribution.locate_file(top))
@@ -91,17 +103,93 @@ def test_the_student_has_no_tools_of_the_developers(student):
     )
 
 
+@pytest.fixture
+def run(student, tmp_path_factory):
+    """Runs a notebook as the student, and returns it with its new outputs."""
+
+    def run(path):
+        # On file sockets, as in the top conftest.py, so that two workers cannot take one port.
+        sockets = {"transport": "ipc", "ip": str(tmp_path_factory.mktemp("k") / "k")}
+        settings = {"KernelManager": sockets} if os.name == "posix" else {}
+        done = student(
+            "import json, nbclient, nbformat, traitlets.config as c; "
+            f"notebook = nbformat.read({path.name!r}, 4); "
+            f"print(json.dumps(nbclient.execute(notebook, config=c.Config({settings}))))",
+            path.parent,
+        )
+        assert done.returncode == 0, done.stderr
+        return nbformat.from_dict(json.loads(done.stdout))
+
+    return run
+
+
 @pytest.mark.parametrize("name", LESSONS)
-def test_lesson_runs(name, course, student, tmp_path_factory):
-    # On file sockets, as in the top conftest.py, so that two workers cannot take one port.
-    sockets = {"transport": "ipc", "ip": str(tmp_path_factory.mktemp("k") / "k")}
-    settings = {"KernelManager": sockets} if os.name == "posix" else {}
-    done = student(
-        "import nbclient, nbformat, traitlets.config as c; "
-        f"nbclient.execute(nbformat.read({name!r}, 4), config=c.Config({settings}))",
-        course / "solutions",
-    )
-    assert done.returncode == 0, done.stderr
+def test_lesson_runs(name, course, run):
+    """A slider draws inside its widget, where an error would not stop the notebook."""
+    notebook = run(course / "solutions" / name)
+    if any("interact(" in cell.source for cell in notebook.cells):
+        (widgets,) = notebook.metadata.widgets.values()
+        drawn = [out for w in widgets["state"].values() for out in w["state"].get("outputs", [])]
+        assert drawn and all("image/png" in output.get("data", {}) for output in drawn)
+
+
+def verdicts(notebook):
+    """What each check printed. Every check must have printed something."""
+    code = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    asked = re.findall(r'(?m)^check\(\s*"([^"]+)"', "\n".join(cell.source for cell in code))
+    checks = (cell for cell in code if re.search(r"(?m)^check\(", cell.source))
+    printed = "".join(output.text for cell in checks for output in cell.outputs)
+    found = [line.split(": ") for line in printed.splitlines()]
+    assert [problem for problem, _ in found] == asked and len(asked) >= 5
+    return {verdict for _, verdict in found}
+
+
+@pytest.mark.parametrize("name", PROBLEM_SETS)
+def test_a_blank_problem_set_runs(name, course, run):
+    assert verdicts(run(course / "problems" / name)) == {"not answered yet"}
+
+
+@pytest.mark.parametrize("name", PROBLEM_SETS)
+def test_the_lecturers_solutions_pass_the_students_checks(name, course, solved_sets, run):
+    blank, solved = (nbformat.read(at / name, 4) for at in (course / "problems", solved_sets))
+    sealed = {cell.id: cell for cell in blank.cells if 'unseal("' in cell.source}
+    solved.cells = [sealed.get(cell.id, cell) for cell in solved.cells]
+    nbformat.write(solved, solved_sets / f"marked_{name}")
+    assert sealed and verdicts(run(solved_sets / f"marked_{name}")) == {"right"}
+
+
+@pytest.mark.parametrize("name", PROBLEM_SETS)
+def test_a_students_problem_set_holds_no_solution(name, course, downloads):
+    blank = nbformat.read(course / "problems" / name, 4)
+    nbformat.validate(blank)
+    text = "\n".join(cell.source for cell in blank.cells)
+    solutions = list(filter(downloads.is_solution, nbformat.read(COURSE / name, 4).cells))
+    assert solutions and "**Answer.**" not in text and re.search("Prove|Show that", text)
+    assert not [cell for cell in solutions if downloads.DIRECTIVE.sub("", cell.source) in text]
+    assert text.count('unseal("') == len(re.findall(r"(?m)^check\(", text))
+
+
+@pytest.mark.parametrize(
+    ("answer", "expected", "right"),
+    [
+        (0.52, 0.5, True),
+        (0.56, 0.5, False),
+        (float("nan"), 0.5, False),
+        ("half", 0.5, False),
+        ([0.5, 0.5], 0.5, False),
+        ((1, 2.01), [1, 2], True),
+        ([[1], [2, 3]], [1, 2], False),
+        (" Scale", "scale", True),
+        (["a", "b"], ["b", "a"], False),
+        (False, True, False),
+    ],
+)
+def test_the_checker(answer, expected, right, downloads, capsys):
+    names = runpy.run_path(str(COURSE / "marking.py")) | {"answer": answer}
+    call = downloads.sealed(f'check("½", answer, {expected!r}, within=0.05, hint="Try again.")')
+    with nullcontext() if right else pytest.raises(AssertionError, match="Try again"):
+        exec(call, names)
+    assert capsys.readouterr().out == ("½: right\n" if right else "")
 
 
 @pytest.mark.parametrize("name", LESSONS)
@@ -121,18 +209,25 @@ def test_solutions_are_withheld_from_one_copy(name, course):
     assert "**Answer.**" not in asked and answered.count("**Answer.**") == len(exercises) >= 2
 
 
-@pytest.mark.parametrize("name", LESSONS)
+@pytest.mark.parametrize("name", LESSONS + PROBLEM_SETS)
 def test_lesson_uses_only_public_names(name, downloads):
-    source = ROOT / "nbs" / "tutorials" / name
+    source = COURSE / name
     notebook = nbformat.read(source, 4)
     code = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "code")
     assert not re.findall(r"\._[a-z]\w*", code) and not downloads.needs(notebook, source)
 
 
+def test_nothing_is_left_that_only_quarto_reads(course):
+    for path in course.parent.rglob("*.ipynb"):
+        for cell in nbformat.read(path, 4).cells:
+            marks = r"@[a-z]|\{#|^:::" if cell.cell_type == "markdown" else r"^#\|"
+            assert not re.findall(marks, re.sub("`.*?`", "", cell.source), re.M), path.name
+
+
 def test_no_link_dangles(course):
     links = [
         (path, link)
-        for path in course.rglob("*.ipynb")
+        for path in course.parent.rglob("*.ipynb")
         for cell in nbformat.read(path, 4).cells
         for link in re.findall(
             r"\]\(([^)]*)\)", cell.source if cell.cell_type == "markdown" else ""

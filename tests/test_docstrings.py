@@ -158,14 +158,14 @@ def prose(path):
 
 def test_every_citation_is_in_the_bibliography():
     pages = PACKAGE.parent / "nbs"
-    works = prose(pages / "bibliography.ipynb").splitlines()
+    works = (pages / "references.bib").read_text(encoding="utf-8").split("\n@")
     citation = re.compile(r"([A-Z][\w-]+?)(?:'s)?(?:\s+et\s+al\.)?\s+\(((?:19|20)\d\d)\)")
     cited = {found for page in pages.rglob("*.ipynb") for found in citation.findall(prose(page))}
-    assert ("Hoeffding", "1951") in cited
+    assert ("Rafsky", "1979") in cited  # from a docstring; the site's test checks those by key
     assert not [
         (name, year)
         for name, year in sorted(cited)
-        if not any(name in work and f"({year})" in work for work in works)
+        if not any(name in work and f"{{{year}}}" in work for work in works)
     ]
 
 

@@ -48,6 +48,7 @@ def test_versions_agree():
     settings = configparser.ConfigParser()
     settings.read(ROOT / "settings.ini")
     assert settings["DEFAULT"]["version"] == lpgraph.__version__
+    assert f"\nversion: {lpgraph.__version__}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
@@ -130,6 +131,6 @@ def test_imports_run_one_way():
 
 
 def test_checkout_needs_no_symbolic_links():
-    folders = ("nbs", "lpgraph", "tests", "benchmarks", "tools/theme")
+    folders = ("nbs", "lpgraph", "tests", "benchmarks", "tools/quarto")
     paths = [*ROOT.iterdir(), *(path for folder in folders for path in (ROOT / folder).rglob("*"))]
     assert not [path for path in paths if path.is_symlink() and path.name != ".venv"]

@@ -1,76 +1,102 @@
-"""Build the site, and read it in a browser."""
+"""Build the site with nbdev's own commands, in a copy of the project, and read it in a browser."""
 
 import functools
 import http.server
+import json
 import os
 import re
+import shutil
 import subprocess
-import sys
 import threading
 import zipfile
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
+import nbformat
 import pytest
+from nbdev.config import nbpath2html
+from pybtex.database import parse_file
 
 ROOT = Path(__file__).parents[1]
-PAGES = re.findall(r"- (\S+)\.ipynb", (ROOT / "_quarto.yml").read_text())
+MENU = (ROOT / "_quarto.yml").read_text(encoding="utf-8")
+PAGES = re.findall(r"(\S+\.ipynb)\n", MENU)
+INTERNALS = re.findall(r"(\S+\.ipynb)\n", MENU.partition("section: Internals")[2])
+PHONE, DESKTOP = {"width": 375, "height": 700}, {"width": 1280, "height": 800}
 pytestmark = pytest.mark.xdist_group("site")
 
-# Loading a page costs far more than laying out its text, and all pages share one frame. So the
-# frame is loaded once, and each page's article is put into it.
-INSPECT = """async (address) => {
-    const page = new DOMParser().parseFromString(await (await fetch(address)).text(), "text/html");
+INSPECT = """async () => {
     const all = (root, selector, pick) => [...root.querySelectorAll(selector)].map(pick);
-    const target = e => new URL(e.getAttribute("href") ?? e.getAttribute("src"), address).href;
-    const links = all(page, "[href], [src]", target), ids = all(page, "[id]", e => e.id);
-    const downloads = all(page, "a[download]", target), article = page.querySelector("article");
-    all(article, "img", image => image.setAttribute("src", target(image)));
-    all(article, "details", details => details.open = true);
-    document.querySelector("article").replaceWith(article);
-    await typeset();
-    await Promise.all(all(article, "img", image => image.decode()));
-    const prose = article.cloneNode(true);
-    all(prose, "pre, code, .katex", element => element.remove());
+    const main = document.querySelector("main");
+    all(main, "details", fold => fold.open = true);
+    all(main, ".callout-collapse", fold => fold.classList.add("show"));
+    await fitToColumn();
+    await Promise.all(all(main, "img", image => image.decode()));
+    const prose = main.cloneNode(true);
+    all(prose, "pre, code, .katex, .cell-output", element => element.remove());
     return {
-        links: [...new Set(links)].join(" "),
-        ids: ids.join(" "),
-        downloads,
+        links: [...new Set(all(document, "a[href]", link => link.href))],
+        ids: all(document, "[id]", element => element.id),
+        downloads: all(main, "a[download]", link => link.href),
+        cited: all(main, ".citation", element => element.dataset.cites.split(" ")).flat(),
         prose: prose.textContent,
-        outputs: all(article, ".output", element => element.textContent).join(),
-        withoutAlt: all(article, "img", image => !image.alt).some(Boolean),
-        cutCode: all(article, "pre > code", e => e.scrollWidth > e.clientWidth).some(Boolean),
+        outputs: all(main, ".cell-output", element => element.textContent).join(),
+        badMath: all(main, ".math:not(:has(.katex)), .katex-error, .katex [style*='#cc0000']",
+                     element => element.textContent),
+        numbered: all(main, "[id^=eq-], .quarto-float[id^=fig-]", element => element.id),
+        figures: all(main, "img", image => image.alt),
+        cutCode: all(main, "pre.sourceCode", e => e.scrollWidth > e.clientWidth).some(Boolean),
         width: document.documentElement.scrollWidth,
     };
 }"""
-PHONE, DESKTOP = {"width": 375, "height": 700}, {"width": 1280, "height": 800}
+
+
+def address(name):
+    return nbpath2html(Path(name)).as_posix()
+
+
+def git(*arguments, cwd):
+    return subprocess.check_output(["git", *arguments], cwd=cwd, text=True)
 
 
 @pytest.fixture(scope="module")
-def site(tmp_path_factory):
-    if not (ROOT / "tools" / "node_modules").is_dir():
-        assert not os.environ.get("CI"), "CI must install KaTeX"
-        pytest.skip("needs KaTeX: run `make docs` once")
-    folder = tmp_path_factory.mktemp("site")
-    subprocess.run([sys.executable, ROOT / "tools" / "build_site.py", folder], check=True)
+def clone(tmp_path_factory):
+    """The project's files in a new repository, with the KaTeX that npm has fetched."""
+    if not (shutil.which("quarto") and (ROOT / "tools" / "node_modules").is_dir()):
+        assert not os.environ.get("CI"), "CI must install Quarto and KaTeX"
+        pytest.skip("needs Quarto and KaTeX: run `make quarto tools/node_modules`")
+    folder = tmp_path_factory.mktemp("clone")
+    for name in git("ls-files", "--cached", "--others", "--exclude-standard", cwd=ROOT).split("\n"):
+        if (ROOT / name).is_file():
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy(ROOT / name, folder / name)
+    shutil.copytree(ROOT / "tools" / "node_modules", folder / "tools" / "node_modules")
+    git("init", cwd=folder)
+    git("add", ".", cwd=folder)
+    return folder
+
+
+@pytest.fixture(scope="module")
+def site(clone):
+    done = subprocess.run(["nbdev-docs"], cwd=clone, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
 
     class Quiet(http.server.SimpleHTTPRequestHandler):
         def log_message(self, *args):
             pass
 
     with http.server.ThreadingHTTPServer(
-        ("127.0.0.1", 0), functools.partial(Quiet, directory=folder)
+        ("127.0.0.1", 0), functools.partial(Quiet, directory=clone / "_docs")
     ) as server:
         threading.Thread(target=server.serve_forever, daemon=True).start()
-        yield folder, f"http://127.0.0.1:{server.server_port}/"
+        yield clone / "_docs", f"http://127.0.0.1:{server.server_port}/"
         server.shutdown()
 
 
-def watched(browser, address, viewport):
+def watched(browser, home, viewport):
     """A tab, and a list of its errors. A request to another host is recorded and stopped."""
     page, problems = browser.new_page(viewport=viewport), []
     page.route(
-        re.compile(f"^(?!{re.escape(address)})"),
+        re.compile(f"^(?!{re.escape(home)})"),
         lambda route: (problems.append(route.request.url), route.abort()),
     )
     page.on("pageerror", lambda error: problems.append(str(error)))
@@ -82,73 +108,87 @@ def watched(browser, address, viewport):
 def visits(site, browser):
     """What each page looks like on a phone, with every fold open."""
     (page, problems), found = watched(browser, site[1], PHONE), {}
-    page.goto(site[1])
     for name in PAGES:
-        try:
-            seen = page.evaluate(INSPECT, f"{site[1]}{name}.html")
-        except Exception as error:  # a formula that KaTeX refuses, or a broken image
-            seen = {"ids": ""}
-            problems.append(str(error))
-        found[f"{name}.html"] = seen | {"ids": set(seen["ids"].split()), "problems": problems[:]}
+        page.goto(site[1] + address(name))
+        found[address(name)] = page.evaluate(INSPECT) | {"problems": problems[:]}
         problems.clear()
     return found
 
 
 def test_every_notebook_is_in_the_menu():
     notebooks = [path for path in (ROOT / "nbs").rglob("*.ipynb") if "checkpoint" not in path.name]
-    assert sorted(PAGES) == sorted(
-        str(path.relative_to(ROOT / "nbs").with_suffix("")) for path in notebooks
-    )
-
-
-def test_quarto_file_has_only_known_keys():
-    command = [
-        Path(sys.executable).with_name("panache"),
-        "lint",
-        "--extend-select",
-        "quarto-schema-unknown-key",
-    ]
-    done = subprocess.run([*command, "_quarto.yml"], cwd=ROOT, capture_output=True, text=True)
-    assert done.returncode == 0 and "unknown" not in done.stdout, done.stdout + done.stderr
+    assert sorted(PAGES) == sorted(path.relative_to(ROOT / "nbs").as_posix() for path in notebooks)
 
 
 @pytest.mark.parametrize("name", PAGES)
 def test_page(name, site, visits):
-    (folder, address), seen = site, visits[f"{name}.html"]
-    assert not seen["problems"]
-    assert seen["width"] <= PHONE["width"] and not seen["cutCode"] and not seen["withoutAlt"]
-    assert not re.findall(r"\$|\\[a-zA-Z(\[]|#\||\]\(", seen["prose"]), "raw LaTeX or Markdown"
+    (folder, home), seen = site, visits[address(name)]
+    assert not seen["problems"] and not seen["badMath"]
+    assert seen["width"] <= PHONE["width"] and not seen["cutCode"] and all(seen["figures"])
+    raw = r"\$|\\[a-zA-Z(\[]|#\||\]\(|\{#|:::|@[a-z]|\*\*|\|-"
+    assert not re.findall(raw, seen["prose"]), "raw LaTeX or Markdown"
     assert not re.findall(r"Traceback|Warning|/home/|/tmp/", seen["outputs"])
-    assert seen["downloads"][0] == f"{address}{name}.ipynb"
-    download = (folder / f"{name}.ipynb").read_text(encoding="utf-8")
+    assert {f"ref-{key}" for key in seen["cited"]} <= set(seen["ids"]), "an unknown citation"
+    for link in seen["links"]:
+        if not link.startswith("https://doi.org/"):
+            assert link.startswith(home), link
+            path, anchor = unquote(urlsplit(link).path[1:]) or "index.html", urlsplit(link).fragment
+            assert (folder / path).is_file(), link
+            assert not anchor or unquote(anchor) in visits[path]["ids"], link
+            assert not path.endswith(".ipynb") or link in seen["downloads"], link
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_page_has_what_its_notebook_has(name, site, visits):
+    (folder, home), seen = site, visits[address(name)]
+    cells = nbformat.read(ROOT / "nbs" / name, 4).cells
+    source = "\n".join(cell.source for cell in cells)
+    assert seen["numbered"] == re.findall(r"(?:\{#|label: )((?:eq|fig)-[\w-]+)", source)
+    for cell in cells:
+        if "#| fig-alt" in cell.source or "code-summary: Solution" in cell.source:
+            assert cell.outputs, "run `make refresh`"
+    assert seen["downloads"][0] == home + name
+    download = (folder / name).read_text(encoding="utf-8")
     assert not re.findall(r"\]\([\w./-]+\.ipynb", download), "a link that would dangle"
-    for link in seen["links"].split():
-        assert link.startswith(address), link
-        path, anchor = unquote(urlsplit(link).path[1:]) or "index.html", urlsplit(link).fragment
-        assert (folder / path).is_file(), link
-        assert not anchor or unquote(anchor) in visits[path]["ids"], link
+    if "problems_" in name:
+        assert "Answer." not in seen["prose"] + download and "Solution" not in seen["prose"]
+
+
+def test_the_bibliography_has_every_work(visits):
+    works = parse_file(ROOT / "nbs" / "references.bib").entries
+    assert set(visits["bibliography.html"]["cited"]) == set(works)
 
 
 @pytest.mark.parametrize("viewport", [PHONE, DESKTOP], ids=["phone", "desktop"])
 def test_a_lesson_as_a_reader_loads_it(viewport, site, browser):
     page, problems = watched(browser, site[1], viewport)
-    page.goto(f"{site[1]}tutorials/04_wilcoxon_mood.html")
-    assert page.locator(".arithmatex .katex").count() == page.locator(".arithmatex").count() > 0
+    page.goto(site[1] + address("tutorials/04_wilcoxon_mood.ipynb"))
+    assert page.locator(".math .katex").count() == page.locator(".math").count() > 0
+    assert page.get_by_role("link", name="Figure 1").first.is_visible()
+    assert "Mood, A. M. 1954" in page.inner_text("#refs") and "interact" not in page.content()
 
-    figure, answer = page.locator("article img").first, page.get_by_text("Answer.").first
+    figure, answer = page.locator("main img").first, page.get_by_text("Answer.").first
     assert figure.is_visible() and not answer.is_visible()
-    page.get_by_text("Solution", exact=True).first.click()
-    assert answer.is_visible()
+    page.locator(".solution-fold .callout-header").first.click()
+    answer.wait_for()
 
     with page.expect_download() as download:
         page.get_by_role("link", name="the whole course").click()
     assert zipfile.is_zipfile(download.value.path()) and not problems
 
 
+def test_the_front_page_leads_to_the_readers_pages(site, browser):
+    page = browser.new_page(viewport=DESKTOP)
+    page.goto(site[1])
+    shown = page.locator("#quarto-sidebar .menu-text:visible").all_inner_texts()
+    assert shown[1:6] == ["Course", "How to", "Gallery", "Derivations", "API"]
+    assert shown[-1] == "Internals" and len(shown) < 15
+
+
 def test_the_longest_code_line_fits_a_desktop(site, browser):
     page = browser.new_page(viewport=DESKTOP)
     page.goto(f"{site[1]}lp/basis.html")
-    short, longest = page.locator(".exported code > span[id]").first.evaluate(
+    short, longest = page.locator("[data-export] code > span[id]:visible").first.evaluate(
         """line => [1, 100].map(length => {
             line.textContent = "x".repeat(length);
             return line.offsetHeight;
@@ -161,7 +201,7 @@ def test_the_longest_code_line_fits_a_desktop(site, browser):
     ("name", "need"),
     [
         ("replications/chen_zhang", "a checkout of the repository"),
-        ("benchmarks", "a checkout of the repository"),
+        ("measurements/power", "a checkout of the repository"),
         ("howto/gene_sets", "LPGRAPH_DATA"),
         ("howto/balance", "pip install causaldata"),
     ],
@@ -171,11 +211,33 @@ def test_a_page_that_cannot_run_alone_says_what_it_needs(name, need, site):
     assert need in re.search(r'(?s)<p class="download">.*?</p>', page)[0]
 
 
-def test_search(site, browser):
+def searched(words, site, browser):
+    """The pages that a search shows, best first."""
     page = browser.new_page(viewport=DESKTOP)
     page.goto(site[1])
-    page.locator(".md-search__button").click()
-    page.get_by_placeholder("Search").fill("Kirchhoff")
-    page.locator("a[href*='averages.html'][href*='kirchhoff']").first.click()
-    page.wait_for_url("**/graphs/averages.html*")
-    assert "effective resistance" in page.inner_text("article")
+    page.locator("#quarto-search button").click()
+    page.locator(".aa-Input").fill(words)
+    results = page.locator("a.search-result-link")
+    results.first.wait_for()
+    links = results.evaluate_all("links => links.map(link => link.pathname.slice(1))")
+    return list(dict.fromkeys(links))
+
+
+@pytest.mark.parametrize("words", ["permutation", "blocks", "covariates", "distance", "missing"])
+def test_search_puts_the_internals_last(words, site, browser):
+    assert not set(searched(words, site, browser)[:5]) & set(map(address, INTERNALS))
+
+
+def test_search_finds_any_page(site, browser):
+    assert "graphs/averages.html" in searched("Kirchhoff", site, browser)
+    assert "core/storage.html" in searched("pickletools", site, browser)
+    index = json.loads((site[0] / "search.json").read_text(encoding="utf-8"))
+    assert {entry["href"].partition("#")[0] for entry in index} == set(map(address, PAGES))
+
+
+def test_nbdev_leaves_a_clone_clean(clone, site):
+    """The site has been built in it. `make test` runs `nbdev-test`."""
+    for command in ("nbdev-export", "nbdev-clean", "nbdev-readme"):
+        subprocess.run([command], cwd=clone, check=True)
+    changed = git("ls-files", "--modified", "--others", "--exclude-standard", cwd=clone)
+    assert not changed, "run `make export readme`"

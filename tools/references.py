@@ -28,19 +28,17 @@ def field(key: str, name: str) -> str:
 
 
 def authors(key: str) -> str:
-    """The surnames of up to three authors, as on the site."""
+    """The surnames of one or two authors, or the first of more, as on the site."""
     people = works()[key].persons.get("author") or works()[key].persons["editor"]
     names = [re.sub("[{}]", "", " ".join(p.prelast_names + p.last_names)) for p in people]
-    if len(names) > 3 or names[-1] == "others":
-        return f"{names[0]} et al."
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+    return f"{names[0]} et al." if len(names) > 2 or "others" in names else " and ".join(names)
 
 
 def entry(key: str) -> str:
     venue = field(key, "journal") or field(key, "booktitle") or field(key, "publisher")
     where = " ".join(filter(None, [venue and f"*{venue}*", field(key, "volume")]))
-    parts = [f"{authors(key)} ({field(key, 'year')})", field(key, "title").rstrip("."), where]
-    return "- " + ". ".join(filter(None, parts)) + "."
+    parts = [f"{authors(key)} ({field(key, 'year')})", field(key, "title"), where]
+    return "- " + " ".join(part if part[-1] in ".?" else f"{part}." for part in parts if part)
 
 
 def _bracketed(citation: re.Match[str]) -> str:

@@ -277,9 +277,9 @@ _MOST_ROWS = 1000  # of a table; a longer page is slow to open
 
 def _figure(result: Shown) -> tuple[str, str]:
     """The result's plot as base64, and its titles as a description."""
-    # Loading a notebook's backend switches on its display, which `ioff` would switch off for good.
+    # Loading a notebook's backend switches on its display, which the context would switch off again.
     plt.draw_if_interactive()  # type: ignore[no-untyped-call]
-    with plt.ioff(), warnings.catch_warnings():
+    with plt.rc_context({"interactive": False}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the tables still show the name
         figure, image = result.plot().figure, io.BytesIO()
         try:

@@ -53,7 +53,20 @@ local function fold_solutions(blocks)
   return kept
 end
 
+local function only_imports(code)
+  local rest = ("\n" .. code):gsub("%b()", ""):gsub("\nimport [^\n]*", ""):gsub("\nfrom [^\n]*", "")
+  return not rest:match("%S")
+end
+
 local site = {
+  CodeBlock = function(code)
+    if not code.classes:includes("cell-code") then
+      code.text = code.text:gsub("\ndtype: %w+$", ""):gsub(", dtype: %w+$", "") -- a Series's footer
+    elseif only_imports(code.text) and not code.attributes["code-fold"] then
+      code.attributes["code-fold"], code.attributes["code-summary"] = "true", "Imports"
+    end
+    return code
+  end,
   Pandoc = function(document)
     document.blocks = fold_solutions(document.blocks)
     return document
