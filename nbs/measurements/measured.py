@@ -1,5 +1,6 @@
 """Load, tabulate and draw the tables in `benchmarks/results`, for the pages of this folder."""
 
+import re
 from pathlib import Path
 from textwrap import fill
 
@@ -45,12 +46,12 @@ def standard_error(rate: float, runs: int) -> float:
 
 
 def shown(table: pd.DataFrame, decimals: int = 3) -> HTML:
-    """A table with one row of headings. A dash marks a figure that does not apply."""
-    table = table.dropna(how="all").reset_index(drop=not any(table.index.names))
+    """A table with one row of headings. Counts are shown without decimals."""
+    table = table.reset_index(drop=not any(table.index.names))
     for name in table.select_dtypes("number"):
         places = 0 if (table[name].dropna() % 1 == 0).all() else decimals
-        table[name] = table[name].map(f"{{:,.{places}f}}".format, na_action="ignore")
-    table = table.rename_axis(columns=None).fillna("–")
+        table[name] = table[name].map(f"{{:,.{places}f}}".format)
+    table = table.rename_axis(columns=None)
     return HTML(table.to_html(index=False, border=0, justify="left"))
 
 
@@ -60,11 +61,10 @@ def timings(table: pd.DataFrame) -> HTML:
     def digits(value: float) -> str:
         return f"{float(f'{value:.3g}'):,g}"
 
-    ratios = table["measured"].map(digits) + " " + table["unit"]
-    is_memory = table["unit"] == "GiB"
-    beside = table.get("baseline", pd.Series("", table.index)).mask(is_memory, "peak memory")
-    columns = {"seconds": table["seconds"].map(digits), "measure": beside, "result": ratios}
-    return shown(pd.DataFrame(columns))
+    phrases = {"× its time": "× the time of", "× faster": "× as fast as", "GiB": "GiB at the peak"}
+    result = table["measured"].map(digits) + " " + table["unit"].map(phrases)
+    result += (" " + table["baseline"]).fillna("")
+    return shown(pd.DataFrame({"seconds": table["seconds"].map(digits), "result": result}))
 
 
 def _wilson(rates: np.ndarray, runs: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
@@ -78,7 +78,8 @@ def _wilson(rates: np.ndarray, runs: ArrayLike) -> tuple[np.ndarray, np.ndarray]
 def _rows(names: pd.Index, n_series: int, label: str) -> tuple[Axes, pd.Series]:
     """Axes with a row for each distinct name, and the place of each row in inches from the top."""
     names = names.unique()
-    labels = [fill(str(name), LABEL_CHARACTERS) for name in names]
+    unbroken = (re.sub(" ([=+×]) ", "\N{NO-BREAK SPACE}\\1\N{NO-BREAK SPACE}", n) for n in names)
+    labels = [fill(name, LABEL_CHARACTERS) for name in unbroken]
     lines = np.array([text.count("\n") + 1 for text in labels])
     heights = np.maximum(LINE * lines, LINE * n_series / 2) + GAP
     places = heights.cumsum() - heights / 2
@@ -142,7 +143,7 @@ def amounts(values: pd.Series, label: str, *, line: float | None = None) -> None
         ax.axvline(line, color="black", ls="--", lw=1, zorder=1)
     ax.set_xscale("log")
     low, high = np.log10(ax.get_xlim())
-    ax.set_xlim(10 ** np.floor(low), 10 ** (high + (high - low) / 4))
+    ax.set_xlim(10 ** (low - (high - low) / 10), 10 ** (high + (high - low) / 4))
     ax.xaxis.set_major_formatter("{x:,g}")
     ax.xaxis.set_minor_formatter(NullFormatter())
     plt.show()
