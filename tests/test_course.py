@@ -11,9 +11,11 @@ import venv
 import zipfile
 from contextlib import nullcontext
 from importlib import metadata
+from itertools import pairwise
 from pathlib import Path
 
 import nbformat
+import pandas as pd
 import pytest
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
@@ -181,6 +183,7 @@ def test_a_students_problem_set_holds_no_solution(name, course, downloads):
         ([[1], [2, 3]], [1, 2], False),
         (" Scale", "scale", True),
         (["a", "b"], ["b", "a"], False),
+        (pd.Index(["a", "b"]), ["a", "b"], True),
         (False, True, False),
     ],
 )
@@ -215,6 +218,18 @@ def test_lesson_uses_only_public_names(name, downloads):
     notebook = nbformat.read(source, 4)
     code = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "code")
     assert not re.findall(r"\._[a-z]\w*", code) and not downloads.needs(notebook, source)
+
+
+@pytest.mark.parametrize("name", LESSONS + PROBLEM_SETS)
+def test_the_site_can_tell_where_each_solution_ends(name, downloads):
+    """It sees paragraphs, and not cells. A solution must end just where the next lead begins."""
+    lead = r"(?m)^(\*\*(\d+\.|\([a-z]\))\*\*|##)"
+    cells = nbformat.read(COURSE / name, 4).cells
+    shown = [cell for cell in cells if "hide" not in downloads.directives(cell)]
+    for cell, following in pairwise(shown):
+        if downloads.is_solution(cell):
+            assert not re.search(lead, cell.source)
+            assert downloads.is_solution(following) or re.match(lead, following.source)
 
 
 def test_nothing_is_left_that_only_quarto_reads(course):

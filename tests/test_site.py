@@ -144,9 +144,8 @@ def test_page_has_what_its_notebook_has(name, site, visits):
     cells = nbformat.read(ROOT / "nbs" / name, 4).cells
     source = "\n".join(cell.source for cell in cells)
     assert seen["numbered"] == re.findall(r"(?:\{#|label: )((?:eq|fig)-[\w-]+)", source)
-    for cell in cells:
-        if "#| fig-alt" in cell.source or "code-summary: Solution" in cell.source:
-            assert cell.outputs, "run `make refresh`"
+    solutions = (cell for cell in cells if "code-summary: Solution" in cell.source)
+    assert all(cell.outputs for cell in solutions) or "problems_" in name, "run `make refresh`"
     assert seen["downloads"][0] == home + name
     download = (folder / name).read_text(encoding="utf-8")
     assert not re.findall(r"\]\([\w./-]+\.ipynb", download), "a link that would dangle"

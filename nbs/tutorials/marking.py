@@ -13,7 +13,7 @@ def unseal(text: str) -> object:
 
 def agrees(answer: object, expected: object, within: float) -> bool:
     """Numbers may be off by `within`. Words must match, in any case. Lists go entry by entry."""
-    found, wanted = np.squeeze(answer), np.squeeze(expected)
+    found, wanted = np.asarray(answer).squeeze(), np.asarray(expected).squeeze()
     if found.shape != wanted.shape:
         return False
     if wanted.dtype.kind == "U":
