@@ -135,17 +135,19 @@ website:
       - api.ipynb
       - section: Measurements
         contents:
+          - measurements/index.ipynb
           - measurements/power.ipynb
-          - measurements/explanation.ipynb
-          - measurements/answers.ipynb
-          - measurements/designs.ipynb
-          - measurements/checks.ipynb
-          - measurements/terms.ipynb
-          - benchmarks.ipynb
+          - measurements/level.ipynb
           - measurements/rivals.ipynb
           - measurements/covariates.ipynb
-          - measurements/scale.ipynb
+          - measurements/checks.ipynb
+          - measurements/explanation.ipynb
+          - measurements/designs.ipynb
+          - measurements/answers.ipynb
+          - measurements/terms.ipynb
           - measurements/large.ipynb
+          - measurements/speed.ipynb
+          - measurements/scale.ipynb
           - measurements/files.ipynb
       - section: Replications
         contents:

@@ -277,7 +277,7 @@ _MOST_ROWS = 1000  # of a table; a longer page is slow to open
 
 def _figure(result: Shown) -> tuple[str, str]:
     """The result's plot as base64, and its titles as a description."""
-    # Loading a notebook's backend switches on its display, which the context would switch off again.
+    # Loading a notebook's backend switches on its display. Inside the context that would be undone.
     plt.draw_if_interactive()  # type: ignore[no-untyped-call]
     with plt.rc_context({"interactive": False}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the tables still show the name

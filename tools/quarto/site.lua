@@ -79,6 +79,9 @@ local readme = {
     if link.target:match("%.ipynb") then link.target = "nbs/" .. link.target end
     return link
   end,
+  Image = function(image)
+    return pandoc.Image(image.attributes["fig-alt"], image.src)
+  end,
   Div = function(div)
     if div.classes:includes("cell-output-stdout") then
       return pandoc.BlockQuote(pandoc.Para(pandoc.Inlines(div.content[1].text)))

@@ -1,0 +1,14 @@
+project:
+  output-dir: _docs
+
+website:
+  title: "lpgraph"
+  site-url: "/"
+  description: ""
+  repo-branch: main
+  repo-url: ""
+
+format-links:
+  - html
+  - format: commonmark
+    text: Markdown
