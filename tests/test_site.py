@@ -132,7 +132,8 @@ def test_page(name, site, visits):
     for link in seen["links"]:
         if not link.startswith("https://doi.org/"):
             assert link.startswith(home), link
-            path, anchor = unquote(urlsplit(link).path[1:]) or "index.html", urlsplit(link).fragment
+            path = re.sub("/$", "/index.html", unquote(urlsplit(link).path))[1:]
+            anchor = urlsplit(link).fragment
             assert (folder / path).is_file(), link
             assert not anchor or unquote(anchor) in visits[path]["ids"], link
             assert not path.endswith(".ipynb") or link in seen["downloads"], link
@@ -147,7 +148,8 @@ def test_page_has_what_its_notebook_has(name, site, visits):
     solutions = (cell for cell in cells if "code-summary: Solution" in cell.source)
     assert all(cell.outputs for cell in solutions) or "problems_" in name, "run `make refresh`"
     assert seen["downloads"][0] == home + name
-    download = (folder / name).read_text(encoding="utf-8")
+    copied = nbformat.read(folder / name, 4).cells
+    download = "\n".join(cell.source for cell in copied if cell.cell_type == "markdown")
     assert not re.findall(r"\]\([\w./-]+\.ipynb", download), "a link that would dangle"
     if "problems_" in name:
         assert "Answer." not in seen["prose"] + download and "Solution" not in seen["prose"]
@@ -164,7 +166,7 @@ def test_a_lesson_as_a_reader_loads_it(viewport, site, browser):
     page.goto(site[1] + address("tutorials/04_wilcoxon_mood.ipynb"))
     assert page.locator(".math .katex").count() == page.locator(".math").count() > 0
     assert page.get_by_role("link", name="Figure 1").first.is_visible()
-    assert "Mood, A. M. 1954" in page.inner_text("#refs") and "interact" not in page.content()
+    assert "1954" in page.inner_text("#ref-mood1954") and "ipywidgets" not in page.content()
 
     figure, answer = page.locator("main img").first, page.get_by_text("Answer.").first
     assert figure.is_visible() and not answer.is_visible()

@@ -13,7 +13,7 @@ def refresh(path: Path) -> None:
     """A slider or a progress bar lives only as long as its kernel, so nothing of it is stored."""
     notebook = nbformat.read(path, 4)
     resources = {"metadata": {"path": path.parent}}
-    NotebookClient(notebook, resources=resources).execute()
+    NotebookClient(notebook, resources=resources, coalesce_streams=True).execute()
     notebook.metadata.pop("widgets", None)
     for cell in notebook.cells:
         if cell.cell_type == "code":
