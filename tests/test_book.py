@@ -50,6 +50,7 @@ def test_the_solutions_are_at_the_back_alone(chapters):
 def test_the_book_is_whole_and_has_nothing_meant_for_a_screen(chapters):
     assert {"Problem set 5", "Derivations", "References"} <= set(chapters)
     assert any(title.endswith("The LP basis") for title in chapters)
+    assert "(P1.1)" in chapters["Problem set 1"] and "(4.1)" in chapters["4 Wilcoxon and Mood"]
     assert "Student. 1908" in chapters["References"]
     for title, text in chapters.items():
         assert not re.findall(r"plt\.|interact\(|#\||\{#|\?@|@[a-z]+\d{4}|\\frac", text), title

@@ -129,7 +129,9 @@ def run(student, tmp_path_factory):
 def test_lesson_runs(name, course, run):
     """A slider draws inside its widget, where an error would not stop the notebook."""
     notebook = run(course / "solutions" / name)
-    if any("interact(" in cell.source for cell in notebook.cells):
+    has_slider = any("interact(" in cell.source for cell in notebook.cells)
+    assert has_slider == name.startswith(("04", "06", "14"))
+    if has_slider:
         (widgets,) = notebook.metadata.widgets.values()
         drawn = [out for w in widgets["state"].values() for out in w["state"].get("outputs", [])]
         assert drawn and all("image/png" in output.get("data", {}) for output in drawn)

@@ -152,7 +152,7 @@ def test_page_has_what_its_notebook_has(name, site, visits):
     download = "\n".join(cell.source for cell in copied if cell.cell_type == "markdown")
     assert not re.findall(r"\]\([\w./-]+\.ipynb", download), "a link that would dangle"
     if "problems_" in name:
-        assert "Answer." not in seen["prose"] + download and "Solution" not in seen["prose"]
+        assert not re.findall(r"Answer\.|Marking\.|Solution", seen["prose"] + download)
 
 
 def test_the_bibliography_has_every_work(visits):
@@ -233,6 +233,7 @@ def test_search_finds_any_page(site, browser):
     assert "graphs/averages.html" in searched("Kirchhoff", site, browser)
     assert "core/storage.html" in searched("pickletools", site, browser)
     index = json.loads((site[0] / "search.json").read_text(encoding="utf-8"))
+    assert not [entry["href"] for entry in index if "Marking." in entry["text"]]
     assert {entry["href"].partition("#")[0] for entry in index} == set(map(address, PAGES))
 
 

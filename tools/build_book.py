@@ -19,6 +19,7 @@ import yaml
 from nbformat.v4 import new_markdown_cell, new_notebook
 from pages import (
     DIRECTIVE,
+    GUIDE,
     NBS,
     PAGE_LINK,
     ROOT,
@@ -30,10 +31,12 @@ from pages import (
     section,
 )
 
-PREFACE, GUIDE, GLOSSARY = "tutorials/index.ipynb", "tutorials/lecturer.ipynb", "glossary.ipynb"
+PREFACE, GLOSSARY = "tutorials/index.ipynb", "glossary.ipynb"
 THEME = ROOT / "tools" / "quarto"
 REFERENCES = "# References {#sec-bibliography .unnumbered}\n\n::: {#refs}\n:::"
 EXERCISE = re.compile(r"(?m)^\*\*(\d+)\.\*\*")
+# The book keeps the first line of a docstring that has sections. The API has the rest.
+LONG_DOCSTRING = re.compile(r'("""\w.*)\n(?s:(?:(?!""").)*?\n +-{4,}\n.*?)"""')
 FIGURE_OPTIONS = ("label", "fig-cap", "fig-alt")
 FIGURE_SCALE = 0.8  # so that a figure's labels are no larger than the text
 TEXT_WIDTH = 585  # pixels, at 96 to the inch
@@ -50,7 +53,12 @@ def relinked(text: str, name: str, chapters: Collection[str]) -> str:
     def relink(link: re.Match[str]) -> str:
         words, page, _ = link.groups()
         target = ((NBS / name).parent / f"{page}.ipynb").resolve().relative_to(NBS).as_posix()
-        return f"[{words}](#{anchor(target)})" if target in chapters else f"{words} (on the site)"
+        if target not in chapters:
+            return f"{words} (on the site)"
+        if target in listed(section("Derivations")):
+            return f"{words} (@{anchor(target)})"
+        # Quarto drops a link to a chapter that has words of its own, so this one is Typst's.
+        return f"`#link(<{anchor(target)}>)[`{{=typst}}{words}`];`{{=typst}}"
 
     return re.sub(r"\[([^\]]+)\]\((?:#[\w-]+|[\w-]+\.zip)\)", r"\1", PAGE_LINK.sub(relink, text))
 
@@ -63,7 +71,7 @@ def for_paper(output: Any) -> None:
     """Keep the form of an output that prints best: a table if it fits, and otherwise text."""
     data = output.get("data", {})
     if "text/plain" in data:
-        data["text/plain"] = re.sub(r"(, |\n)dtype: \w+$", "", data["text/plain"])
+        data["text/plain"] = re.sub(r"\n.*dtype: \w+$", "", data["text/plain"])
     if "image/png" in data:
         pixels = int(re.search(r"size (\d+)", data["text/plain"])[1])
         output.metadata = {"image/png": {"width": min(round(FIGURE_SCALE * pixels), TEXT_WIDTH)}}
@@ -86,7 +94,7 @@ def printed(cell: Any) -> bool:
         if not cell.outputs:
             return False
         lines.append("#| echo: false")
-    cell.source = "\n".join([*lines, code])
+    cell.source = "\n".join([*lines, LONG_DOCSTRING.sub(r'\1"""', code)])
     for output in cell.outputs:
         for_paper(output)
     return True
@@ -107,6 +115,8 @@ def chapter(name: str, chapters: Collection[str]) -> tuple[list[Any], list[Any]]
             cell.source = relinked(cell.source, name, chapters)
             if not numbered or name == GLOSSARY:
                 cell.source = re.sub(r"(?m)^(##+ .*)", r"\1 {.unnumbered .unlisted}", cell.source)
+            else:
+                cell.source = re.sub(r"(?m)^## \d+\. ", "## ", cell.source)
             if not solution and (asked := EXERCISE.findall(cell.source)):
                 exercise = f"### Exercise {asked[-1]} {{.unnumbered .unlisted}}"
         elif not printed(cell):

@@ -21,6 +21,7 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 from pages import (
     DIRECTIVE,
+    GUIDE,
     NBS,
     NEEDS_DATA,
     PAGE_LINK,
@@ -145,8 +146,8 @@ def single_download(name: str) -> Any:
 def write_archives(folder: Path) -> None:
     """Write the students' and the lecturer's zip files."""
     names = list(listed(section("Course")))
-    sets, guide = [name for name in names if is_problem_set(name)], "tutorials/lecturer.ipynb"
-    lessons = [name for name in names if name not in (*sets, guide)]
+    sets = [name for name in names if is_problem_set(name)]
+    lessons = [name for name in names if name not in (*sets, GUIDE)]
 
     def paths(names: Collection[str], folder: str) -> dict[str, str]:
         return {Path(name).stem: f"{folder}{Path(name).name}" for name in names}
@@ -159,7 +160,7 @@ def write_archives(folder: Path) -> None:
             "problems/": (sets, False, paths(lessons, "../lessons/") | paths(sets, "")),
         },
         FOR_LECTURER: {
-            "": ([guide], True, paths(sets, "problems/")),
+            "": ([GUIDE], True, paths(sets, "problems/")),
             "problems/": (sets, True, paths(sets, "")),
         },
     }
@@ -178,8 +179,8 @@ def requirements() -> list[str]:
     """The distributions that `pip install lpgraph` asks for."""
     settings = configparser.ConfigParser()
     settings.read(ROOT / "settings.ini", encoding="utf-8")
-    listed = settings["DEFAULT"]["requirements"].split()
-    return [canonicalize_name(Requirement(line).name) for line in listed]
+    lines = settings["DEFAULT"]["requirements"].split()
+    return [canonicalize_name(Requirement(line).name) for line in lines]
 
 
 @cache

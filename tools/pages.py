@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ from nbdev.config import nbpath2html
 
 ROOT = Path(__file__).resolve().parents[1]
 NBS = ROOT / "nbs"
+GUIDE = "tutorials/lecturer.ipynb"
 DIRECTIVE = re.compile(r"^# ?\| *([\w-]+):? *(.*)\n?", re.MULTILINE)
 # The text, the notebook without its suffix, and the anchor.
 PAGE_LINK = re.compile(r"\[((?:[^\]\[]|\[[^\]\[]*\])+)\]\(([\w./-]+)\.ipynb(#[^)]*)?\)")
@@ -18,6 +20,7 @@ PAGE_LINK = re.compile(r"\[((?:[^\]\[]|\[[^\]\[]*\])+)\]\(([\w./-]+)\.ipynb(#[^)
 NEEDS_DATA = "- skip_exec: true"
 
 
+@cache
 def menu() -> list[Any]:
     config = yaml.safe_load((ROOT / "_quarto.yml").read_text(encoding="utf-8"))
     return config["website"]["sidebar"]["contents"]

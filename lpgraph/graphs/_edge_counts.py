@@ -91,7 +91,7 @@ def _read(moments: Moments, sums: Floats, sample: Sample) -> tuple[str | None, s
         found["scale"] = f"Group {central} draws the most edges for its size."
     if not found:
         return None, ""
-    caution = "Counts of edges do not tell what kind of difference is the cause. compare can."
+    caution = "Counts of edges do not tell what kind of difference is the cause. Use compare."
     return " and ".join(found), " ".join([*found.values(), caution])
 
 # %% ../../nbs/graphs/edge_counts.ipynb #a98b608f

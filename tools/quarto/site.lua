@@ -61,7 +61,7 @@ end
 local site = {
   CodeBlock = function(code)
     if not code.classes:includes("cell-code") then
-      code.text = code.text:gsub("\ndtype: %w+$", ""):gsub(", dtype: %w+$", "") -- a Series's footer
+      code.text = code.text:gsub("\n[^\n]*dtype: %w+$", "") -- a Series's footer
     elseif only_imports(code.text) and not code.attributes["code-fold"] then
       code.attributes["code-fold"], code.attributes["code-summary"] = "true", "Imports"
     end
@@ -80,7 +80,8 @@ local readme = {
     return link
   end,
   Image = function(image)
-    return pandoc.Image(image.attributes["fig-alt"], image.src)
+    local markdown = string.format("![%s](%s)", image.attributes["fig-alt"], image.src)
+    return pandoc.RawInline("markdown", markdown)
   end,
   Div = function(div)
     if div.classes:includes("cell-output-stdout") then

@@ -1,5 +1,5 @@
 // The book's layout, in place of Quarto's, whose running heads fail on unnumbered chapters.
-// Quarto calls `part` and `appendices`, and reads the state "appendix-state".
+// Quarto calls `part`, `appendices` and `equation-numbering`.
 #let blue = rgb("#0063a0")
 
 #let part(title) = heading(level: 1, numbering: none, supplement: [Part], title)
@@ -7,11 +7,17 @@
 
 #let appendices(title, hide-parent: false, body) = {
   counter(heading).update(0)
-  state("appendix-state", none).update(title)
   set heading(numbering: "A.1", supplement: [Appendix])
-  set figure(numbering: n => numbering("A.1", counter(heading).get().first(), n))
   body
 }
+
+// Equations and figures take their chapter's number. Those of problem set 2 are P2.1 and so on.
+#let in-chapter(n) = {
+  let chapters = query(heading.where(level: 1).before(here()))
+  let sets = chapters.filter(it => it.has("label") and "problems" in str(it.label))
+  if chapters.at(-1, default: none) in sets [P#sets.len().#n] else [#counter(heading).get().first().#n]
+}
+#let equation-numbering = n => [(#in-chapter(n))]
 
 #let running-head = context {
   let chapters = query(heading.where(level: 1))
@@ -29,7 +35,7 @@
 #set text(10.5pt, lang: "en", region: "GB")
 #set par(justify: true, leading: 0.6em, spacing: 1em)
 #set heading(numbering: "1.1")
-#set figure(numbering: n => numbering("1.1", counter(heading).get().first(), n))
+#set figure(numbering: in-chapter)
 #show link: set text(fill: blue)
 #show ref: set text(fill: blue)
 
@@ -48,10 +54,14 @@
 #show raw.where(block: true): set par(justify: false, leading: 0.55em)
 #show raw.where(block: true): set block(fill: none, inset: 0pt)
 #show raw.where(block: true): it => if it.lang == none { // an output
+  // Lines with runs of spaces are those of a table. They shrink, and do not wrap.
+  let widest = calc.max(98, ..it.text.split("\n").filter(line => "   " in line).map(str.len))
+  set text(7pt * calc.max(0.6, 98 / widest))
   block(stroke: (left: 1.5pt + luma(200)), inset: (left: 7pt, y: 2pt), it)
 } else {
   block(fill: luma(244), inset: 6pt, radius: 2pt, it)
 }
+#show math.equation: it => { show "|": math.class.with("normal"); it } // pandoc's are spaced
 #show figure.caption: set text(9.5pt)
 #show table: set text(9pt)
 #show table: set par(justify: false)
