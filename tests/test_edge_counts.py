@@ -176,3 +176,16 @@ def test_no_kind_is_claimed_when_only_the_dependence_differs(rng):
     result = lp.edge_count_test(X, groups, n_resamples=199, rng=0)
     assert result.pvalue <= 0.01 and "their own group" in repr(result)
     assert "location" not in repr(result) and "scale" not in repr(result)
+
+
+@pytest.mark.parametrize("test", [lp.edge_count_test, lp.crossmatch_test])
+@pytest.mark.parametrize("role", ["blocks", "covariates", None])
+def test_the_counts_say_when_they_ignore_the_design(test, role, rng):
+    subject, groups = np.repeat(np.arange(10), 6), np.repeat([0, 1], 30)
+    X = 5 * rng.normal(size=(10, 3))[subject] + rng.normal(size=(60, 3))
+    given = {"blocks": subject, "covariates": rng.normal(size=(60, 1))}
+    result = test(X, groups, n_resamples=99, rng=0, **({role: given[role]} if role else {}))
+    assert ("Only the p-value allows for the design" in repr(result)) == bool(role)
+    assert not (role and "than by chance" in repr(result))
+    ax = result.plot("regions")
+    assert any("rejects" in label for label in ax.get_legend_handles_labels()[1]) != bool(role)

@@ -212,7 +212,7 @@ def test_a_page_that_cannot_run_alone_says_what_it_needs(name, need, site):
     assert need in re.search(r'(?s)<p class="download">.*?</p>', page)[0]
 
 
-def searched(words, site, browser):
+def searched(words, site, browser, anchors=False):
     """The pages that a search shows, best first."""
     page = browser.new_page(viewport=DESKTOP)
     page.goto(site[1])
@@ -220,8 +220,8 @@ def searched(words, site, browser):
     page.locator(".aa-Input").fill(words)
     results = page.locator("a.search-result-link")
     results.first.wait_for()
-    links = results.evaluate_all("links => links.map(link => link.pathname.slice(1))")
-    return list(dict.fromkeys(links))
+    links = results.evaluate_all("links => links.map(link => link.pathname.slice(1) + link.hash)")
+    return links if anchors else list(dict.fromkeys(link.partition("#")[0] for link in links))
 
 
 @pytest.mark.parametrize("words", ["permutation", "blocks", "covariates", "distance", "missing"])
@@ -229,7 +229,13 @@ def test_search_puts_the_internals_last(words, site, browser):
     assert not set(searched(words, site, browser)[:5]) & set(map(address, INTERNALS))
 
 
+@pytest.mark.parametrize("name", ["compare", "manova", "edge_count_test", "read_table"])
+def test_search_for_a_function_leads_to_the_api(name, site, browser):
+    assert searched(name, site, browser, anchors=True)[:2] == ["api.html", f"api.html#{name}"]
+
+
 def test_search_finds_any_page(site, browser):
+    assert searched("install", site, browser)[0] in ("index.html", "")
     assert "graphs/averages.html" in searched("Kirchhoff", site, browser)
     assert "core/storage.html" in searched("pickletools", site, browser)
     index = json.loads((site[0] / "search.json").read_text(encoding="utf-8"))

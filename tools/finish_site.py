@@ -6,6 +6,7 @@ import os
 import re
 import shutil
 import subprocess
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,8 @@ OUTSIDE_SCRIPT = re.compile(
     r"|<script[^>]*>define\('jquery'.*?</script>\n?"
 )
 INTERNALS = "Internals"
+# A name, its anchor, and the line that follows its signature.
+API_ENTRY = re.compile(r"### (\w+) \{#([\w-]+)\}\n\n(?:```python\n.*\n```\n\n)?(.*)")
 
 
 def copy_katex(site: Path) -> None:
@@ -55,23 +58,37 @@ def finish_page(name: str, site: Path) -> None:
     page.write_text(text, encoding="utf-8")
 
 
-def demote_internals(index: Path) -> None:
+def with_internals_last(entries: list[Any]) -> list[Any]:
     """Leave one untitled entry for each page of the internals.
 
     The search ranks a match in a title or a short section above one in a long text. So these
     pages are still found, after the reader's own.
     """
-    internal = set(map(address, listed(section(INTERNALS))))
-    entries: dict[str, Any] = {}
-    for entry in json.loads(index.read_text(encoding="utf-8")):
+    internal, kept = set(map(address, listed(section(INTERNALS)))), {}
+    for entry in entries:
         page = entry["href"].partition("#")[0]
         if page not in internal or entry["title"] == INTERNALS:
-            entries[entry["href"]] = entry
+            kept[entry["href"]] = entry
         else:
             merged = {"objectID": page, "href": page, "title": INTERNALS, "section": ""}
-            whole = entries.setdefault(page, entry | merged | {"text": f"{entry['title']}."})
+            whole = kept.setdefault(page, entry | merged | {"text": f"{entry['title']}."})
             whole["text"] += f"\n{entry['text']}"
-    index.write_text(json.dumps(list(entries.values())), encoding="utf-8")
+    return list(kept.values())
+
+
+def public_names() -> Iterator[Any]:
+    """An entry for each name in the API, of which Quarto indexes only the sections."""
+    outputs = (output for cell in read("api.ipynb").cells for output in cell.get("outputs", []))
+    text = "\n\n".join(output.data["text/markdown"] for output in outputs)
+    for name, anchor, summary in API_ENTRY.findall(text):
+        href = f"api.html#{anchor}"
+        titles = {"title": "API", "section": name, "crumbs": ["API"]}
+        yield {"objectID": href, "href": href, "text": f"{name}: {summary}", **titles}
+
+
+def rank_search(index: Path) -> None:
+    entries = [*json.loads(index.read_text(encoding="utf-8")), *public_names()]
+    index.write_text(json.dumps(with_internals_last(entries)), encoding="utf-8")
 
 
 if __name__ == "__main__":
@@ -82,4 +99,4 @@ if __name__ == "__main__":
             finish_page(name, site)
         copy_katex(site)
         write_archives(site / "tutorials")
-        demote_internals(site / "search.json")
+        rank_search(site / "search.json")

@@ -28,7 +28,7 @@ from ..design._blocks import design
 from ..design._permutations import Resampling, permute
 from ._charts import COLOURS, axes, plot, plot_null, scatter_groups, text, thinned
 from ._ordination import leading_axes
-from ..graphs._edge_counts import GraphResult
+from ..graphs._edge_counts import IGNORES_DESIGN, GraphResult
 from ..graphs._similarity import Graph
 from ..samples._rows import gather
 
@@ -148,9 +148,13 @@ def plot_regions(result: GraphResult, ax: Axes | None = None) -> Axes:
 
     ax = axes(ax, 5.5, 4.8)
     ax.scatter(counts[1:, 0], counts[1:, 1], s=6, color=COLOURS[5], lw=0, label="relabelled")
-    ax.plot(*_ellipse(mean, covariance).T, color=COLOURS[0], label="generalized: rejects outside")
-    edge = mean + stats.norm.isf(ALPHA) * np.sqrt(max(covariance.sum(), 0)) / 2
-    ax.axline(tuple(edge), slope=-1, color="black", ls="--", lw=1, label="original: rejects above")
+    if IGNORES_DESIGN in result.notes:
+        ax.set_title("Free relabellings, which ignore the design\nand do not give the p-value")
+    else:
+        ellipse = _ellipse(mean, covariance)
+        ax.plot(*ellipse.T, color=COLOURS[0], label="generalized: rejects outside")
+        edge = tuple(mean + stats.norm.isf(ALPHA) * np.sqrt(max(covariance.sum(), 0)) / 2)
+        ax.axline(edge, slope=-1, color="black", ls="--", lw=1, label="original: rejects above")
     ax.plot(*counts[0], "*", ms=13, color=COLOURS[1], label="observed")
     first, second = (text(name) for name in result.group_sizes.index)
     ax.set(xlabel=f"R₁: edges within {first}", ylabel=f"R₂: edges within {second}")

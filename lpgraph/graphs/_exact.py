@@ -18,7 +18,7 @@ from ..core._distances import Distances
 from ..core._moments import Moments
 from ..core._tables import Floats, Ints
 from ..design._permutations import Resampling, permute, resampling, upper_pvalue
-from ._edge_counts import GraphResult, describe
+from ._edge_counts import IGNORES_DESIGN, GraphResult, describe
 from ._edge_statistics import between_z
 from ._similarity import build_graph
 from ..samples._metrics import prepare_distances
@@ -127,6 +127,7 @@ def _mixed_edge_test(
         null = permute(score, sample.design, options)
         pvalue = upper_pvalue(-null.values)
     fields, _ = describe(graph, sample, pvalue)
+    caveat = "" if sample.design.free else IGNORES_DESIGN
     left_out = (
         "One row is left unmatched, as their number is odd." if not runs and sample.n % 2 else ""
     )
@@ -137,7 +138,7 @@ def _mixed_edge_test(
         options={"metric": metric},
         null_distribution=null.values if null else None,
         **fields,
-        **common(sample, options, null, left_out) | closed,
+        **common(sample, options, null, left_out, caveat) | closed,
     )
     return replace(result, reading=None)  # equal degrees cannot tell scale from location
 
