@@ -123,7 +123,7 @@ def _described(moved: list[str], around: list[str], across: list[str], crossing:
         clauses.append(f"within {blocks(around)}")
     if across:
         clauses.append(f"among those that share the same {blocks(across)}")
-    said = f"Labels were permuted {', '.join(clauses)}".strip() + "."
+    said = f"The null distribution is that of labels permuted {', '.join(clauses)}".strip() + "."
     return f"{said} The columns were read as crossed. {_RESTART}" if crossing else said
 
 # %% ../../nbs/design/blocks.ipynb #696900ff
