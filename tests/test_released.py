@@ -13,7 +13,8 @@ from released import make
 import lpgraph as lp
 from lpgraph._cli import _parser
 
-FOLDERS = {name: Path(make.__file__).with_name(name) for name in ("d80c713", "c8f6d69")}
+RELEASES = ("d80c713", "c8f6d69", "e0b4e2a")
+FOLDERS = {name: Path(make.__file__).with_name(name) for name in RELEASES}
 RECORDS = {name: json.loads((path / "record.json").read_text()) for name, path in FOLDERS.items()}
 
 

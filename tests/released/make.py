@@ -69,6 +69,31 @@ def under_designs() -> dict[str, Any]:
     }
 
 
+def with_terms_and_time() -> dict[str, Any]:
+    """Results on a frame with categories, a formula, times, weights or a flagged check."""
+    rng, row, quick = np.random.default_rng(2), np.arange(96), {"n_resamples": 99, "rng": 0}
+    design = pd.DataFrame({"arm": np.where(row < 48, "placebo", "drug"), "week": row % 4})
+    X = pd.DataFrame(rng.normal(size=(96, 2)) + 1.5 * (row >= 48)[:, None], columns=["x", "y"])
+    mixed = X.assign(
+        smoker=np.where(rng.random(96) < 0.1 + 0.7 * (row >= 48), "yes", "no"),
+        site=rng.choice(["east", "north", "west"], 96),
+    )
+    doses = pd.Categorical.from_codes(row // 32, ["low", "middle", "high"], ordered=True)
+    arm, weights = design["arm"], rng.uniform(0.5, 2, 96)
+    return {
+        "compare, categories": lp.compare(mixed, arm, **quick),
+        "compare, categories in strata": lp.compare(mixed, arm, blocks=row % 2, **quick),
+        "compare, ordered": lp.compare(mixed, doses, **quick),
+        "compare, time": lp.compare(X, arm, time=row, **quick),
+        "compare, flagged": lp.compare(X.assign(mouse=row // 4), arm, **quick),
+        "energy_test, time": lp.energy_test(X, arm, time=row, **quick),
+        "balance, weights": lp.balance(mixed, arm, weights=weights, **quick),
+        "manova": lp.manova(mixed, "arm * poly(week, 2)", data=design, **quick),
+        "manova, blocks": lp.manova(X, "arm * C(week)", data=design, blocks=row // 4, **quick),
+        "manova, metric": lp.manova(X, "arm + week", data=design, metric="cityblock", **quick),
+    }
+
+
 def objects() -> dict[str, Any]:
     """One of everything that a user could have pickled."""
     (X, groups), quick = table(), {"n_resamples": 99, "rng": 0}
@@ -78,6 +103,7 @@ def objects() -> dict[str, Any]:
     tests += ["rise_test", "gpk_test", "classifier_test", "dispersion_test"]
     return {name: getattr(lp, name)(X, groups, **quick) for name in tests} | {
         **under_designs(),
+        **with_terms_and_time(),
         "compare_metric": lp.compare(X, groups, metric="cityblock", **quick),
         "control": lp.compare_to_control(X, groups, "a", **quick),
         "compare_blocks": lp.compare(X, groups, blocks=np.arange(24) % 2, **quick),
