@@ -63,7 +63,6 @@ class Stream(IntEnum):
     LANDMARKS = 8
     WALK = 9
     ASYMPTOTIC_NULL = 9  # never in the same test as a walk
-    DISCORDANT_PAIRS = 10
     CONTROL_SUBSETS = 11
     GROUP_SUBSETS = 12
     CONTROL_ORDER = 13

@@ -24,6 +24,7 @@ from lpgraph.design._autocorrelation import (
     departures,
     in_location_and_spread,
     rank_scores,
+    some_columns,
 )
 from ._blocks import block_terms
 from ._covariates import Covariates, cells_and_terms
@@ -79,18 +80,13 @@ def moves_long_blocks(plan: Design, times: Ints) -> bool:
 
 # %% ../../nbs/design/time.ipynb #8ef532cc
 _MOST_CONTRASTS = 8  # the largest groups; more would add time, and seldom a longer memory
-_MOST_CELLS = 2**23  # of a wider table, evenly spaced columns stand for the rest
-
-
-def _scores(X: Floats) -> Floats:
-    return rank_scores(X[:, :: math.ceil(math.prod(X.shape) / _MOST_CELLS)])
 
 
 def _contrasts(X: Floats, plan: Design, covariates: Covariates | None) -> Iterator[Floats]:
     """n × d terms of the differences between a group and the rest, in location and in spread."""
     cells, terms = cells_and_terms(plan, covariates)
     model = LinearModel(cells) if terms is None else LinearModel(cells).including(terms)
-    both = in_location_and_spread(_scores(X), model)
+    both = in_location_and_spread(rank_scores(some_columns(X)), model)
     codes = plan.by_row(plan.labels)
     shares = np.bincount(codes) / len(codes)
     for group in np.argsort(-shares, kind="stable")[: 1 if len(shares) == 2 else _MOST_CONTRASTS]:
@@ -257,7 +253,10 @@ def windows_for(
     """The rows to keep, the window of each, and τ. None if the `units` are long themselves."""
     if (starts := _starts_if_brief(units, times)) is None:
         return None
-    steps, residuals = np.unique(starts, return_inverse=True)[1], departures(_scores(X), model)
+    steps, residuals = (
+        np.unique(starts, return_inverse=True)[1],
+        departures(rank_scores(some_columns(X)), model),
+    )
     columns = [np.ones(len(X)), *np.asarray(model.basis).T[:_MOST_CONTRASTS]]
     by_step = totals_by(steps)
     found = [Autocorrelation.of(by_step @ (column[:, None] * residuals)) for column in columns]

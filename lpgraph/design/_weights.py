@@ -27,7 +27,9 @@ def overlap_weights(log_propensities: Floats, labels: Ints) -> Floats:
 PRIOR_SD = 2.5  # Gelman's weak prior on a standardised effect; it keeps the odds finite
 
 
-def log_propensities(labels: Ints, strata: Ints, counts: Ints, terms: Floats | None) -> Floats:
+def log_propensities(
+    labels: Ints, strata: Ints, counts: Ints, terms: Floats | None, prior_sd: float = PRIOR_SD
+) -> Floats:
     """log e, units × groups. `counts` is strata × groups, and `terms` has standardised columns."""
     sizes = counts.sum(axis=1, keepdims=True)
     with np.errstate(divide="ignore"):
@@ -45,8 +47,8 @@ def log_propensities(labels: Ints, strata: Ints, counts: Ints, terms: Floats | N
     def loss(flat: Floats) -> tuple[float, Floats]:
         theta, log_e = fitted(flat)
         excess = np.exp(log_e) - (labels[:, None] == np.arange(k))
-        value = (theta**2).sum() / (2 * PRIOR_SD**2) - log_e[np.arange(n), labels].sum()
-        slope = np.vstack([terms.T @ excess + theta / PRIOR_SD**2, by_stratum @ excess])
+        value = (theta**2).sum() / (2 * prior_sd**2) - log_e[np.arange(n), labels].sum()
+        slope = np.vstack([terms.T @ excess + theta / prior_sd**2, by_stratum @ excess])
         return float(value), (slope * scales).ravel()
 
     # The default tolerance would leave imbalances that are noticeable beside the standard errors.

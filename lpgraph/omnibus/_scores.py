@@ -14,6 +14,7 @@ import numpy as np
 
 from ..core._chunks import chunks
 from ..core._tables import Floats, Ints
+from ..design._designs import Design
 from ._limit import downweighted, entering
 from ._panel import View, applicable
 from ._scales import Columns, robustly_scaled
@@ -90,6 +91,14 @@ def _of_rows(table: Table, view: View, found: Any) -> Callable[[Any], Floats] | 
     fewest = int(table.sample.sizes.min()) if table.large else None
     return _ready(table, view, _whole(table, found), fewest)
 
+# %% ../../nbs/omnibus/scores.ipynb #4c3096b5
+def _drift(design: Design) -> Callable[[Any], Floats] | None:
+    """Minus the null mean of a labelling's sum-type score, if single rows move and there are terms."""
+    if design.clustered or (basis := design.model.basis) is None:
+        return None
+    (n, p), of_basis = basis.shape, SumType(basis)
+    return lambda batch: of_basis(batch) * p / max(n - design.model.rank, 1)
+
 # %% ../../nbs/omnibus/scores.ipynb #3ad55d84
 class Scores:
     """Turns labellings into a table of labellings × views. They must come from its `design`."""
@@ -97,6 +106,7 @@ class Scores:
     def __init__(self, table: Table, found: dict[View, Any]) -> None:
         design, strata = table.sample.design, large_strata(table.sample.design)
         scores: list[Any]
+        self._drift = _drift(design)
         if table.large and design.clustered:
             totals = unit_totals(table, list(found.values()))
             scores = [_ready(table, view, own) for view, own in zip(found, totals, strict=True)]
@@ -113,7 +123,11 @@ class Scores:
     def __call__(self, labels: Ints) -> Floats:
         batches = self.batches(labels, self.views)
         scores = [score(batches[view.contrast]) for view, score in self.of_views.items()]
-        return np.column_stack(scores).astype(float)
+        found = np.column_stack(scores).astype(float)
+        summed = [view.score is SumType and view.contrast == "groups" for view in self.views]
+        if self._drift and any(summed):
+            found[:, summed] += self._drift(batches["groups"])[:, None]
+        return found
 
     def batches(self, labels: Ints, views: Sequence[View]) -> dict[str, Contrasts]:
         """The labellings, ready for each contrast that these views take."""

@@ -21,7 +21,7 @@ from ..explain._kinds import effect_size, leading_kind
 from ..ksample._energy import energy_test
 from ..ksample._shared_control import SharedControl, energy_against, shares_well
 from ..omnibus._order import canonical
-from ..samples._examination import checked, in_stretches
+from ..samples._examination import checked, ready
 from ..samples._metrics import metric_name
 from ..samples._results import Checked, design_notes, draw, number, omission_note, or_noted
 from ..samples._rows import Inputs, as_text, gather
@@ -145,7 +145,7 @@ class _Groups:
 
     def trial(self, place: int) -> Trial:
         rows = np.r_[: self.bounds[0], self.bounds[place] : self.bounds[place + 1]]
-        pair = in_stretches(self.sample.take(rows))  # each pair has a memory of its own
+        pair = ready(self.sample.take(rows))  # each pair has a memory, and odds, of its own
         rows = rows[np.isin(self.sample.kept[rows], pair.kept)]
         _ = pair.design  # refuses a group that does not overlap with the control
         run, effect, failures = self._test(rows, pair), np.nan, list[str]()
