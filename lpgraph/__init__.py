@@ -94,7 +94,7 @@ if TYPE_CHECKING:
     from lpgraph.workflows._power import power
     from lpgraph.workflows._screen import screen
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 _forward_released_modules()
 

@@ -100,7 +100,7 @@ def _foreign_frame(X: Any) -> pd.DataFrame | None:
         columns = X.get_columns() if hasattr(X, "get_columns") else [X]
         return pd.DataFrame({column.name: _from_polars(column) for column in columns})
     if comes_from(X, "pyarrow") and hasattr(X, "to_pandas"):
-        return pd.DataFrame(X.to_pandas())
+        return pd.DataFrame(X.to_pandas(integer_object_nulls=True))  # floats would round long IDs
     if is_distance_matrix(X):
         return pd.DataFrame(X.data, list(X.ids), list(X.ids), copy=False)
     if is_anndata(X):
@@ -175,9 +175,10 @@ def factorize(column: pd.Series) -> tuple[Ints, pd.Index]:
 def _indicators(column: pd.Series, name: Any) -> tuple[Floats, list[Any]]:
     codes, levels = factorize(column)
     check_cells(len(codes), len(levels))
-    values = (codes[:, None] == np.arange(len(levels))).astype(float)
+    first = int(len(levels) == 2)
+    values = (codes[:, None] == np.arange(first, len(levels))).astype(float)
     values[codes < 0] = np.nan
-    return values, [f"{name}={level}" for level in levels]
+    return values, [f"{name}={level}" for level in levels[first:]]
 
 
 def _numbers(column: pd.Series) -> tuple[Floats, float]:

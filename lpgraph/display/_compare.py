@@ -47,7 +47,7 @@ _MOST_ROWS = 8  # in the first forest, and half as many in the others
 def _strongest(result: CompareResult, kind: str, most: int) -> pd.DataFrame:
     """The first few rows of one kind, ready to draw, with their labels as the index."""
     if kind == "dependence":
-        links = result._once(result.links, 0, 1).head(most)
+        links = result.links.head(most)
         names = [[text(feature_name(name), 28) for name in pair] for pair in links.index]
         return links.set_axis([f"{first}\n& {second}" for first, second in names])
     places = np.flatnonzero((result.features["kind"] == kind) & result._distinct_rows())[:most]
@@ -197,7 +197,7 @@ def _bands(result: CompareResult) -> list[Band]:
         draw = partial(_draw_forest, result=result, kind=kind, table=table)
         bands.append((0.85 + 0.07 * len(table) + 0.14 * lines, draw))
     if (strata := result._if_found("strata")) is not None:
-        own = strata.iloc[: len(strata) // int((~result._sample.mirrored).sum())].head(_MOST_STRATA)
+        own = strata.iloc[: len(strata) // len(result._sample.features)].head(_MOST_STRATA)
         bands.insert(0, (0.85 + 0.21 * len(own), partial(_draw_strata, table=own)))
     return [(2.8, partial(_draw_rows, result=result)), *bands] if by_rows else bands
 

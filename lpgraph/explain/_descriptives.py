@@ -123,7 +123,7 @@ def _described(sizes: Sizes, sample: Sample, cells: _Cells) -> list[tuple[str, l
         j, levels = int(own[0]), []
         if sample.are_levels[j]:
             start = len(f"{sample.column_names[j]}=")
-            shown = own[(highest[own] == 1) & ~sample.mirrored[own]].tolist()
+            shown = own[highest[own] == 1].tolist()
             levels = [(sample.features[i][start:], i, 1.0) for i in shown]
         elif scale := (sample.ordinal or {}).get(int(sample.origin[j])):
             levels = [(name, j, float(code)) for code, name in enumerate(scale)]

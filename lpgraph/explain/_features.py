@@ -93,9 +93,9 @@ def _rows_of(
 
 
 def repeats(sample: Sample, columns: Ints, missingness: Bools) -> Bools:
-    """Which rows of features, in these `columns`, repeat another row's test."""
+    """Which rows of features repeat another: a category's levels are all missing together."""
     keys = pd.Series(np.where(missingness, sample.origin[columns], -1))
-    return np.where(missingness, keys.duplicated(), sample.mirrored[columns])
+    return missingness & keys.duplicated().to_numpy()
 
 
 def _counted_once(

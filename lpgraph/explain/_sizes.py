@@ -101,7 +101,7 @@ _NO_LIMITS = (
 
 def count_contrasts(sample: Sample) -> int:
     """The rows of the table."""
-    return int((~sample.mirrored).sum()) * sample.k * (sample.k - 1) // 2
+    return len(sample.features) * sample.k * (sample.k - 1) // 2
 
 
 def no_contrasts() -> pd.DataFrame:

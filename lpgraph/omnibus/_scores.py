@@ -93,7 +93,7 @@ def _of_rows(table: Table, view: View, found: Any) -> Callable[[Any], Floats] | 
 
 # %% ../../nbs/omnibus/scores.ipynb #4c3096b5
 def _drift(design: Design) -> Callable[[Any], Floats] | None:
-    """Minus the null mean of a labelling's sum-type score, if single rows move and there are terms."""
+    """Minus the null mean of a sum-type score, if single rows move and the model has terms."""
     if design.clustered or (basis := design.model.basis) is None:
         return None
     (n, p), of_basis = basis.shape, SumType(basis)

@@ -15,6 +15,7 @@ import numpy as np
 import pandas as pd
 
 from ..core._chunks import by_columns
+from ..core._precision import with_ties_restored
 from lpgraph.core._sparse import (
     SparseTable,
     constant,
@@ -136,14 +137,6 @@ class Sample:
     def user_order(self) -> Ints:
         """The features in the order in which they were given."""
         return np.argsort(self.origin if self.places is None else self.places, kind="stable")
-
-    @cached_property
-    def mirrored(self) -> Bools:
-        """The first level of each category with two. It says nothing that the second does not."""
-        order = self.user_order[self.are_levels[self.user_order]]
-        order = order[varying(self.X[:, order])]
-        _, firsts, counts = np.unique(self.origin[order], return_index=True, return_counts=True)
-        return np.isin(np.arange(len(self.origin)), order[firsts[counts == 2]])
 
     @property
     def owners(self) -> dict[str, str]:
@@ -286,7 +279,7 @@ def _missing_labels(labels: pd.DataFrame) -> Bools:
     missing = labels.isna().to_numpy(copy=True)
     for position, (_, column) in enumerate(labels.items()):
         if column.dtype.kind == "f":
-            missing[:, position] |= np.isinf(column.to_numpy(dtype=float, na_value=np.nan))
+            missing[:, position] |= ~np.isfinite(column.to_numpy(dtype=float, na_value=np.nan))
     return missing
 
 # %% ../../nbs/samples/samples.ipynb #69bb9023
@@ -412,6 +405,11 @@ def sample_of(
         missing = f"{gaps.sum():,} of {len(gaps) * len(X):,}"
         notes.append(f"Every observed value was used. Missing: {missing}.")
     codes, levels, ways = _checked_groups(labels["groups"], width, lost > 0, any_sizes)
+    if tabular and not isinstance(X, SparseTable):
+        X, retied = with_ties_restored(X)
+        if len(retied):
+            names = listing(table.features[retied])
+            notes.append(f"Values within rounding error were read as equal in {names}.")
     _check_variation(X)
     blocks = labels.get("blocks")
     given = [inputs.labels[role] for role in ("blocks", "covariates") if role in labels]

@@ -65,7 +65,7 @@ class BalanceResult(Result):
     effective_sizes: pd.Series | None = None
 
     def _sentences(self) -> list[str]:
-        large = self.after._once(self.table, 0).loc[lambda table: table["smd"].abs() > 0.1].index
+        large = self.table.index[self.table["smd"].abs() > 0.1]
         said = [
             self.after.summary,
             f"Standardised mean difference above 0.1: {listing(large, 8) or 'none'}.",

@@ -54,7 +54,6 @@ from ..samples._metrics import adjusted_distances, metric_name, prepare_distance
 from lpgraph.samples._results import (
     BULKY,
     Result,
-    Table,
     common,
     draw,
     floor_note,
@@ -148,8 +147,8 @@ class CompareResult(Result):
         Those go by ranks, which can disagree with means. Each interval allows for the choice of
         groups, and holds for one feature chosen in advance. `effect` is a correlation with the
         group, which at order 1 is the LP comean. `adjusted_pvalue` is family-wise, and `fdr_pvalue`
-        is Benjamini–Hochberg. A category has rows for each level; those that repeat one test
-        are counted, and printed, once.
+        is Benjamini–Hochberg. A category has rows for each level, or with two levels for the
+        second. Its missingness is counted, and printed, once.
     descriptives : DataFrame
         A paper's "Table 1", with a row for each of the user's columns. `statistic` says what
         describes it: the median and quartiles, or shares. Each group has the `n` values that were
@@ -299,8 +298,7 @@ class CompareResult(Result):
                 f"contrasts is limited to {MOST_CONTRASTS:,} rows, and these features and groups "
                 f"would make {count:,}. Compare a smaller set of columns."
             )
-        order = self._sample.user_order
-        return self._contrasts_of(order[~self._sample.mirrored[order]])
+        return self._contrasts_of(self._sample.user_order)
 
     def _contrasts_of(self, columns: Ints) -> pd.DataFrame:
         notes: list[str] = []
@@ -321,23 +319,14 @@ class CompareResult(Result):
     def bound(self) -> float:
         return self._bound[0]
 
-    def _once(self, table: Table, *levels: int) -> Table:
-        """The table, less the first level of each yes-or-no column in these index levels."""
-        mirrored = self._sample.features[self._sample.mirrored]
-        for level in levels if len(mirrored) else ():
-            table = table[~table.index.get_level_values(level).isin(mirrored)]
-        return table
-
     @cached_property
     def _on_variation(self) -> str:
-        sample, d = self._sample, int((~self._sample.mirrored).sum())
-        strata = self._once(self.strata, 0)
+        sample, d, strata = self._sample, len(self._sample.features), self.strata
         first = sample.X[:, sample.features.isin(strata.index.get_level_values(0)[:1])]
         of = "shares" if np.isin(first[~np.isnan(first)], [0, 1]).all() else "means"
         said = [say.on_strata(strata, d, sample.owners, of)]
         with self._working_out("The effect modifiers", said):
-            found = Variation(sample, self.pvalue).covariates()
-            said.append(say.on_modifiers({by: self._once(own, 0) for by, own in found.items()}))
+            said.append(say.on_modifiers(Variation(sample, self.pvalue).covariates()))
         return " ".join(filter(None, said))
 
     def _few_pairs(self) -> pd.DataFrame | None:
@@ -348,7 +337,7 @@ class CompareResult(Result):
         """The same for the links, where the dependence differs."""
         found = self.table.loc["dependence", "significant"]
         few = self._sample.X.shape[1] <= MOST_SCREENED
-        return self._once(self.links, 0, 1) if found and few else None
+        return self.links if found and few else None
 
     def _feature_columns(self) -> Ints:
         """The column of `_sample` for each row of `features`. An old pickle has only names."""
@@ -395,7 +384,7 @@ class CompareResult(Result):
 
     def _on_what_differs(self) -> list[str]:
         groups, found = self.group_sizes.index, self.features["significant"].any()
-        trend = say.on_trend(self._once(self.trend, 0), groups)
+        trend = say.on_trend(self.trend, groups)
         said = patterns = list(filter(None, [trend, self._on_variation]))
         if self._on_variation and (found or self.table["significant"].any()):
             said = [*said, say.POOLED]
@@ -438,7 +427,7 @@ class CompareResult(Result):
         if name == "strata":  # its test is of all the strata, and must not read as one's own
             table = table.rename(columns={"adjusted_pvalue": "interaction_pvalue"})
             table = table.drop(columns="significant")
-        return self._once(table, 0).drop(columns="pvalue")
+        return table.drop(columns="pvalue")
 
     def _title(self) -> str:
         return "Comparison of groups"

@@ -112,7 +112,7 @@ class _Cell:
 
 # %% ../../nbs/workflows/power.ipynb #e5467341
 def _first_run_key(cell: _Cell) -> str:
-    """The key that version 0.1.0 gave the cell."""
+    """The key that the first release gave the cell."""
     digest = hashlib.sha256()
     for part in cell.data(0)[0]:
         array = np.asarray(part)
