@@ -84,6 +84,8 @@ def _add_design_options(command: argparse.ArgumentParser, grouped: bool) -> None
     add("--id", metavar="COLUMN", help="the column of identifiers")
     _repeated(group, "--blocks", "COLUMN", "subjects or strata" if grouped else "independent units")
     add("--time", action=_Once, metavar="COLUMN", help="rows that are close in it may be dependent")
+    meaning = "allow for what the checks of the design find, or only report it"
+    _choice(group, "--checks", ["apply", "report"], meaning)
     meaning = "first draw this many reads from each sample (default: the smallest total)"
     add("--rarefy", nargs="?", const=True, type=int, metavar="DEPTH", help=meaning)
     _choice(group, "--nan-policy", ["raise", "omit", "keep"], "for rows with a missing value")
@@ -323,6 +325,9 @@ def _result(loaded: Loaded, arguments: argparse.Namespace, options: dict[str, An
             f"{counts.columns[-1]!r}."
         )
     options = options | design | {"nan_policy": arguments.nan_policy}
+    several = arguments.command != "compare" or arguments.control is not None
+    if several or (_takes(test, "checks") and not arguments.weights):
+        options["checks"] = arguments.checks
     if arguments.command == "manova":
         return manova(frame, arguments.formula, **options)
     if arguments.weights:
@@ -394,14 +399,11 @@ def _show(result: Any, loaded: Loaded | None, arguments: argparse.Namespace) -> 
 
 # %% ../nbs/cli.ipynb #90d0b394
 def _demo(arguments: argparse.Namespace, options: dict[str, Any]) -> None:
-    wine, (name, test) = datasets.load("wine"), named_test(arguments.test)
+    wine, test = datasets.load("wine"), named_test(arguments.test)[1]
     options = options | {"rng": arguments.seed or 0}
     if not arguments.json:
-        print(wine)
-        print("Wines that are listed together are alike, which a check will notice.", end="\n\n")
+        print(wine, end="\n\n")
     _show(test(wine.X, wine.groups, **options), None, arguments)
-    if name == "compare" and not arguments.json and not arguments.metric:
-        print("\n" + repr(TESTS["glp"](wine.X, wine.groups, **options)))
 
 
 def _run(arguments: argparse.Namespace) -> None:

@@ -121,6 +121,9 @@ def _evidence(
     return found
 
 # %% ../../nbs/design/interactions.ipynb #170b028e
+_SLACK = (
+    5  # about that of Chernoff's bound; one study in six then gets a term that it does not need
+)
 _CELLS_IN_A_LOOK, _FEWEST_UNITS = 2**21, 2000  # so many units show an R² of 1% clearly
 
 
@@ -129,7 +132,7 @@ def _best(
 ) -> tuple[list[Surface], float]:
     """The `count` best surfaces, and the evidence of the first beyond its price."""
     sizes, n = Counter(surface.family for surface in surfaces), len(left.labels)
-    prices = np.log([sizes[surface.family] * len(sizes) for surface in surfaces])
+    prices = np.log([sizes[surface.family] * len(sizes) / _SLACK for surface in surfaces])
     order = stream(0, Stream.THINNED_ROWS).permutation(n)
     while len(surfaces) > 4 * count:
         if 2 * (m := max(_CELLS_IN_A_LOOK // len(surfaces), _FEWEST_UNITS)) > n:
@@ -219,7 +222,7 @@ def with_joint_terms(plan: Design, covariates: Covariates, X: Floats) -> Covaria
     covariates = replace(covariates, joint=np.empty((len(X), 0)), joint_names=())
     plan, n = with_terms(plan, covariates), len(plan.labels)
     room = min(n // _UNITS_PER_COLUMN, _MOST_COLUMNS, _MOST_CELLS // len(X))
-    if not room or not modelled(plan, covariates):
+    if not room or plan.terms is None or not modelled(plan, covariates):
         return covariates
     means, members = LinearModel(plan.row_units).means, np.eye(plan.counts.shape[1])[plan.labels]
     model = LinearModel(plan.strata if plan.strata[-1] else None).including(means(plan.terms))

@@ -17,7 +17,8 @@ import pandas as pd
 from ..core._tables import Floats, listing
 from ._numbers import Column, Duration, numbers, readings
 from ._quantities import as_duration, without_unit
-from ._roles import doubts, holds_dates, is_id_name, not_measured
+from ._roles import doubts
+from ..samples._roles import date_or_identifier, not_measured, too_varied
 
 # %% ../../nbs/io/columns.ipynb #4abde067
 @dataclass(frozen=True)
@@ -150,29 +151,15 @@ def _is_remarks(column: Column) -> bool:
     return empty > len(column.cells) / 2 and not mostly_numbers(column)
 
 # %% ../../nbs/io/columns.ipynb #d108eba6
-def _too_varied(column: Column) -> str | None:
-    distinct, count = len(set(column.present)), len(column.present)
-    if count > 5 and distinct == count:  # five rows can well have five categories
-        return "identifier"
-    return "free text" if distinct > max(12, count / 2) else None  # a dozen can be months
-
-
 def _has_levels(column: Column) -> bool:
     counts = Counter(column.present).values()
     return len(counts) <= 6 and (min(counts) > 1 or sum(counts) >= 3 * len(counts))  # replicated
-
-
-def _named_aside(column: Column) -> str | None:
-    if holds_dates(column.present):
-        return "date"
-    with_unit = all(re.fullmatch(r"\d+[.,]\d+ [^\d_]+", cell) for cell in column.present)
-    return "identifier" if is_id_name(column.name) and not with_unit else None
 
 # %% ../../nbs/io/columns.ipynb #41340e4c
 def _text_reading(column: Column, setting: Setting) -> Reading:
     if span := as_duration(column):
         return _number_reading(span, setting)
-    if not setting.keep and (kind := _named_aside(column)):
+    if not setting.keep and (kind := date_or_identifier(column.name, column.present)):
         return Reading(kind)
     if {cell.lower() for cell in set(column.present)} <= {"true", "false"}:
         truth = [np.nan if c in column.blank else c.lower() == "true" for c in column.cells]
@@ -184,7 +171,7 @@ def _text_reading(column: Column, setting: Setting) -> Reading:
         return _number_reading(bare, setting)
     if remarks:
         return Reading("mostly empty text")
-    if not setting.keep and (kind := _too_varied(column)):
+    if not setting.keep and (kind := too_varied(column.present)):
         return Reading(kind)
     return categories(column, setting)
 
@@ -211,9 +198,11 @@ def as_text(column: Column, setting: Setting, categorical: bool = False) -> Read
         return Reading("empty")
     if setting.keep:
         return categories(column, setting)
-    if kind := _named_aside(column) or ("mostly empty text" if _is_remarks(column) else None):
+    if kind := date_or_identifier(column.name, column.present) or (
+        "mostly empty text" if _is_remarks(column) else None
+    ):
         return Reading(kind)
-    kind = _too_varied(column)
+    kind = too_varied(column.present)
     if not categorical and _looks_measured(column):
         said = f"Column {column.name!r} is stored as text, such as {column.present[0]!r}"
         if kind:

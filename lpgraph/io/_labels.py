@@ -13,8 +13,8 @@ from dataclasses import dataclass, replace
 
 from ..core._tables import listing
 from ._cells import TOP, tidy
-from ._roles import is_id_name
 from ._study import FileOptions, Study, Variable, take_samples, text_of
+from ..samples._roles import is_id_name
 
 # %% ../../nbs/io/labels.ipynb #2dc16b42
 _FILE_ENDING = re.compile(

@@ -15,7 +15,7 @@ from itertools import pairwise
 from ..core._tables import listing
 from ._cells import TOP, Grid, check_file_cells, tidy
 from ._numbers import Column
-from ._roles import is_id_name
+from ..samples._roles import is_id_name
 
 # %% ../../nbs/io/layout.ipynb #e5fd59b0
 @dataclass

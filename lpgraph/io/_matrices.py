@@ -22,8 +22,8 @@ from ._formats import Source
 from ._labels import respelled
 from ._layout import Sheet, form, is_number
 from ._numbers import Column, MissingCodes, readings
-from ._roles import is_id_name
 from ._study import FileOptions, Study, Variable, is_square, take_features
+from ..samples._roles import is_id_name
 
 # %% ../../nbs/io/matrices.ipynb #73ff79e1
 def turned(sheet: Sheet, samples: Sequence[int], point: str | None = ".") -> Study:

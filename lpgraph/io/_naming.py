@@ -13,8 +13,8 @@ from dataclasses import dataclass, replace
 from ..core._tables import listing
 from ._cells import normalised, tidy
 from ._labels import respelled
-from ._roles import is_id_name
 from ._study import FileOptions, Study, Variable, take_samples, text_of
+from ..samples._roles import is_id_name
 
 # %% ../../nbs/io/naming.ipynb #bd2776fb
 DESIGN = "groups", "blocks", "covariates", "time"

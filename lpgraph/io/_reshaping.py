@@ -19,8 +19,8 @@ from ._columns import mostly_numbers
 from ._labels import tidy_cells
 from ._naming import named, not_one
 from ._numbers import Column
-from ._roles import is_id_name, not_measured
 from ._study import FileOptions, Study, Variable, text_of
+from ..samples._roles import is_id_name, not_measured
 
 # %% ../../nbs/io/reshaping.ipynb #d032abc3
 def _one(name: str, option: str, study: Study) -> Variable:

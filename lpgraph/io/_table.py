@@ -297,6 +297,9 @@ def assemble(study: Study, joined: Study, options: FileOptions, notes: list[str]
         )
     tested = [uses[v] == "feature" for v in read if read[v].values is not None]
     frame = _in_order(_frame(read, names, study.places), tested, notes)
+    wanted = [v for v in read if uses[v] == "feature" and (v in asked.roles or v in asked.types)]
+    if wanted:  # so that a test does not set them aside after all
+        frame.attrs["keep"] = [names[variable] for variable in wanted]
     groups, blocks, covariates, time = (
         [names[v] for v in dict.fromkeys(asked.chosen[role]) if role == "time" or uses[v] == role]
         for role in DESIGN

@@ -130,6 +130,9 @@ class Omnibus:
         distances: Distances | None = None,
         views: Sequence[View] | None = None,
     ) -> None:
+        if sample.tested is not None:
+            distances = distances and distances.subset(np.flatnonzero(sample.tested))
+            sample = sample.for_test()
         if distances is not None:
             sample, distances = canonical_distances(sample, distances)
         many, vast = sample.n > MANY_ROWS, distances is None and is_vast(sample.X.shape)

@@ -9,7 +9,6 @@ __all__ = ['CHECKS']
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -26,9 +25,10 @@ from lpgraph.design._autocorrelation import (
     in_location_and_spread,
     rank_scores,
 )
-from ..design._designs import Design, crossed, numbered, turns_in
-from ..design._model import TINY, LinearModel
-from ._identifiers import chance_of_subjects, on_a_grid, recurs_evenly, role_of
+from ..design._designs import constant_on, crossed, numbered, turns_in
+from ..design._model import TINY, LinearModel, totals_by
+from ._flags import CHANCE, Flag, Remedy, blocks_call
+from ._identifiers import EDGE
 from lpgraph.samples._likeness import (
     Evidence,
     Likeness,
@@ -39,23 +39,15 @@ from lpgraph.samples._likeness import (
     spread_out,
 )
 from ._samples import Sample
+from ._subjects import identifiers
 
 # %% ../../nbs/samples/checks.ipynb #7e512854
-_CHANCE = 0.005  # of a false flag from one check, so that all six stay well under 5%
 _FEWEST_ROWS = 4  # a permutation variance needs them
 _TOO_OFTEN = 1.5 * ALPHA  # Bradley's limit: a test that rejects more true nulls is not robust
 
-# %% ../../nbs/samples/checks.ipynb #4b066c8c
-def _blocks_call(sample: Sample, *more: Any) -> str:
-    """`blocks=` with the user's blocks and `more`, or without a value if some have no names."""
-    names = [*sample.block_names, *more]
-    if not all(isinstance(name, str) for name in names):
-        return "blocks="
-    return f"blocks={names[0] if len(names) == 1 else names!r}"
 
-
-def _matters(found: Likeness, tests: int = 1) -> bool:
-    return found.pvalue * tests <= _CHANCE and found.level >= _TOO_OFTEN
+def _matters(found: Likeness, chance: float = CHANCE) -> bool:
+    return found.pvalue <= chance and found.level >= _TOO_OFTEN
 
 # %% ../../nbs/samples/checks.ipynb #a3ba1e0e
 def _sortable(X: Floats, origin: Ints) -> Floats:
@@ -66,194 +58,161 @@ def _sortable(X: Floats, origin: Ints) -> Floats:
     return columns
 
 
-_EDGE = 50  # columns at each side, where a table keeps its identifiers and its keys
+def _sort_key(evidence: Evidence, rows: Ints, cells: Ints) -> Floats | None:
+    """The column by which these rows are sorted in their cells. Of a vast table, an outer one."""
+    sample, origin = evidence.sample, evidence.sample.origin
+    if not sample.tabular:
+        return None
+    outer = np.minimum(origin, origin[-1] - origin) < EDGE
+    columns = np.flatnonzero(outer | (not is_vast(evidence.points.shape)))
+    values = evidence.points[np.ix_(rows, columns)]
+    return sort_key(_sortable(values, numbered(origin[columns])), cells)
 
 
-def _sort_columns(sample: Sample, points: Floats) -> Ints:
-    """The columns by which the rows may have been sorted. In a vast table, the outer ones."""
-    if not is_vast(points.shape):
-        return np.arange(points.shape[1])
-    return np.flatnonzero(np.minimum(sample.origin, sample.origin[-1] - sample.origin) < _EDGE)
+_CHANGES = 0.1  # of group, for each row; with more, a slow drift falls on all groups alike
 
 
 def _along_the_table(evidence: Evidence) -> list[Likeness]:
     sample, plan, rows = evidence.sample, evidence.plan, in_runs(evidence.sample.n)
-    scores, columns = evidence.scores(rows), _sort_columns(sample, evidence.points)
-    values = evidence.points[np.ix_(rows, columns)]
+    scores = evidence.scores(rows)
     if plan.clustered:
         units = numbered(plan.row_units[rows])
-        first = np.unique(units, return_index=True)[1]
-        scores, values, rows = LinearModel(units).means(scores), values[first], rows[first]
+        scores, rows = (
+            LinearModel(units).means(scores),
+            rows[np.unique(units, return_index=True)[1]],
+        )
     model, codes = evidence.model(evidence.cells_and_terms[0], rows), sample.codes[rows]
     cells = np.asarray(model.strata)
-    key = (
-        sort_key(_sortable(values, numbered(sample.origin[columns])), cells)
-        if sample.tabular
-        else None
+    key, (location, spread) = (
+        _sort_key(evidence, rows, cells),
+        in_location_and_spread(scores, model),
     )
-    location, spread = in_location_and_spread(scores, model)
     found = serial_likeness(location, cells, codes, key)
     # Sorting by a column also orders the others' spreads, in ways that no line follows.
-    return found + (serial_likeness(spread, cells, codes) if key is None else [])
+    if key is not None:
+        return found
+    found += _between_runs(location, model, codes)
+    return found + [
+        replace(one, spread=True)
+        for one in (*serial_likeness(spread, cells, codes), *_between_runs(spread, model, codes))
+    ]
 
 
-def _along_the_times(evidence: Evidence, times: Ints) -> list[Likeness]:
-    cells, rows = evidence.cells_and_terms[0], in_runs(len(times))
-    moments = crossed(cells, times)
-    rows = rows[np.bincount(moments[rows])[moments[rows]] > 1]
-    if evidence.plan.clustered or len(rows) < _FEWEST_ROWS:
+def _between_runs(residuals: Floats, model: LinearModel, codes: Ints) -> list[Likeness]:
+    """Of the rows in each of √m runs of a cell of m rows, if the groups follow each other."""
+    cells = np.asarray(model.strata)
+    sizes = np.bincount(cells)[cells]
+    if (np.diff(codes) != 0).mean() > _CHANGES or sizes.min() < _FEWEST_ROWS**2:
         return []
-    rows = rows[np.lexsort((times[rows], turns_in(moments[rows], rows * 1.0)))]
+    runs = crossed(
+        cells,
+        (turns_in(cells, np.arange(len(cells)) * 1.0) * np.floor(np.sqrt(sizes)) // sizes).astype(
+            np.intp
+        ),
+    )
+    return [intraclass_likeness(residuals, model, runs)]
+
+# %% ../../nbs/samples/checks.ipynb #f02dcb51
+def _across_the_strata(evidence: Evidence) -> list[Likeness]:
+    plan, codes, rows = evidence.plan, evidence.sample.codes, in_runs(evidence.sample.n)
+    if plan.clustered or not plan.strata[-1]:
+        return []
+    codes, by_group = codes[rows], np.argsort(codes[rows], kind="stable")
+    if (np.diff(plan.row_strata[rows][by_group]) != 0).mean() <= 0.5:
+        return []
+    model, own = evidence.model(evidence.cells_and_terms[0], rows), slice(None)
+    if plan.small_strata:
+        model = evidence.model(plan.row_strata, rows).including(np.eye(codes.max() + 1)[codes])
+        own = codes == np.bincount(codes).argmax()
+    left, groups = departures(evidence.scores(rows), model)[own], numbered(codes[own])
+    left = LinearModel(groups).residuals(left)
+    return serial_likeness(left, groups, groups, _sort_key(evidence, rows[own], groups))
+
+# %% ../../nbs/samples/checks.ipynb #64625b4d
+def _lined_up(evidence: Evidence) -> tuple[list[Likeness], Ints]:
+    """The likeness of rows that have the same place in each visit, and those sets of rows."""
+    sample, plan, cells = evidence.sample, evidence.plan, evidence.cells_and_terms[0]
+    series, visits = (
+        (sample.codes, plan.row_strata) if sample.times is None else (cells, sample.times)
+    )
+    moments = crossed(cells, visits)
+    turns, sizes = turns_in(moments, np.arange(sample.n) * 1.0), np.bincount(moments)[moments]
+    subjects = crossed(series, turns)
+    rows = np.lexsort((visits, turns, series))
+    rows = rows[sizes[rows] > 1]
+    if plan.clustered or len(rows) < _FEWEST_ROWS or subjects.max() + 1 == sample.n:
+        return [], subjects
+    if sample.times is None:
+        some = in_runs(sample.n)
+        key = _sort_key(evidence, some, numbered(moments[some]))
+        if key is not None or not constant_on(sizes, series):  # sorted, or with rows missing
+            return [], subjects
+    rows = rows[in_runs(len(rows))]
     left = departures(evidence.scores(rows), evidence.model(moments, rows))
-    return serial_likeness(left, numbered(cells[rows]), evidence.sample.codes[rows])
+    return serial_likeness(left, numbered(series[rows]), sample.codes[rows]), subjects
 
-
-def _neighbours(evidence: Evidence) -> str:
-    sample, times = evidence.sample, evidence.sample.times
-    tests = _along_the_table(evidence) if times is None else _along_the_times(evidence, times)
-    if not (found := [test for test in tests if _matters(test, len(tests))]):
-        return ""
-    if times is not None:
-        return (
-            "Several rows share each time, and seem to follow the same few subjects through it. "
-            "time does not allow for that, so the p-value can be too small. Pass the subjects as "
-            "blocks=."
-        )
-    where = "" if found[0] in tests[:2] else " in spread"
-    if found[0].column is not None and sample.tabular:
-        where += f" in {listing([sample.features[evidence.columns[found[0].column]]])}"
-    things, sets = ("Blocks", "site") if evidence.plan.clustered else ("Rows", "subject")
-    return (
-        f"{things} that stand next to each other are more alike than chance{where} (correlation "
-        f"{found[0].correlation:.2f}). Unless the table was merely sorted so, they are not "
-        f"independent, and the p-value is too small. If several come from one {sets}, pass those "
-        "as blocks=. If they follow each other in time or space, pass that column as time=."
+# %% ../../nbs/samples/checks.ipynb #5199fbb5
+def _same_subjects(evidence: Evidence, subjects: Ints) -> Flag:
+    visit = "block" if evidence.sample.times is None else "time"
+    seen = f"The rows of each {visit} seem to be the same subjects, in the same order"
+    return Flag(
+        f"{seen}. The design does not allow for that, so the p-value can be too small. Pass the "
+        "subjects as blocks=.",
+        Remedy(
+            f"{seen}, so those were taken as the independent units; name the true subjects with "
+            "blocks=, or pass checks='report' if there are none.",
+            blocks=pd.Series(subjects, name="assumed subject"),
+        ),
     )
 
-# %% ../../nbs/samples/checks.ipynb #ac12647b
-_HUGE = 10**7  # a table with three such numbers in a row measures on that scale
+
+def _alike_neighbours(evidence: Evidence, found: Likeness, where: str) -> Flag:
+    sample, plan = evidence.sample, evidence.plan
+    if found.column is not None and sample.tabular:
+        where += f" in {listing([sample.features[evidence.columns[found.column]]])}"
+    things, sets = ("Blocks", "site") if plan.clustered else ("Rows", "subject")
+    seen = (
+        f"{things} that stand next to each other are more alike than chance{where} (correlation "
+        f"{found.correlation:.2f})"
+    )
+    remedy = Remedy(
+        f"{seen}, so stretches of them were taken as the independent units; state the true design "
+        "with blocks= or time=, or pass checks='report' if the table was merely sorted so.",
+        times=plan.by_row(plan.first_rows),
+    )
+    return Flag(
+        f"{seen}. Unless the table was merely sorted so, they are not independent, and the p-value "
+        f"is too small. If several come from one {sets}, pass those as blocks=. If they follow "
+        "each other in time or space, pass that column as time=.",
+        remedy if plan.walk is None else None,  # crossed blocks cannot be cut in time
+    )
 
 
-def _candidates(sample: Sample, rows: Ints) -> dict[int, tuple[Floats, list[str] | None]]:
-    """The user's columns that could be identifiers, each with the names of its categories."""
-    widths = np.bincount(sample.origin)
-    starts, places = np.cumsum(widths) - widths, np.arange(len(widths))
-    outer = np.minimum(places, places[::-1]) < _EDGE
-    numbers = np.flatnonzero(outer & (widths == 1))
-    values = sample.X[np.ix_(rows, starts[numbers])]
-    found: dict[int, tuple[Floats, list[str] | None]] = {
-        int(numbers[j]): (values[:, j], None) for j in np.flatnonzero(on_a_grid(values))
-    }
-    for j in np.flatnonzero(widths > 2).tolist():
-        own = slice(starts[j], starts[j] + widths[j])
-        prefix = len(f"{np.asarray(sample.names)[j]}=")
-        codes = one_column_each(sample.X[rows, own], sample.origin[own])[:, 0]
-        found[j] = codes, [name[prefix:] for name in sample.features[own]]
-    return found
+# Above `CHANCE`: a miss makes a false finding, and a false flag loses under half of the power.
+_NEIGHBOURS_CHANCE = 0.02
 
 
-def _roles_in(sample: Sample, rows: Ints) -> dict[int, str]:
-    """The role of each column that is no measurement, judged from these rows."""
-    candidates, codes = _candidates(sample, rows), sample.codes[rows]
-    roles = {
-        j: role
-        for j, (values, names) in candidates.items()
-        if (role := role_of(values, codes, names, _CHANCE / len(candidates)))
-    }
-    counters = [j for j, role in roles.items() if role == "counter"]
-    long = [j for j, role in roles.items() if role == "identifier" and candidates[j][1] is None]
-    are_ranks = len(counters) > max(2, min(sample.origin[-1] + 1, 2 * _EDGE) / 2)
-    are_amounts = len(long) > 0 and (np.abs(sample.X[rows[0]]) > _HUGE).sum() > 2
-    measured = (counters if are_ranks else []) + (long if are_amounts else [])
-    return {j: role for j, role in roles.items() if j not in measured}
-
-
-def _roles(sample: Sample, plan: Design) -> dict[Any, str]:
-    """The same by name, without the repeats that the user's blocks account for."""
-    roles = _roles_in(sample, in_runs(sample.n))
-    expected = {"subject"} if plan.clustered else set()
-    if not plan.free or sample.times is not None:
-        expected.add("repeated")
-    roles = {j: role for j, role in roles.items() if role not in expected}
-    if plan.clustered:  # cages lie around mice as mice lie around rows
-        of_units = _roles_in(sample, np.sort(plan.first_rows)[in_runs(len(plan.labels))])
-        roles |= {j: role for j, role in of_units.items() if role != "repeated"}
-    return {sample.names[j]: roles[j] for j in sorted(roles) if sample.names is not None}
-
-# %% ../../nbs/samples/checks.ipynb #3db3fd46
-_PATTERNS = {
-    "subject": "looks like a subject: each value has several rows, all in one group",
-    "repeated": "looks like a pair, a subject or a visit: its values recur evenly, across groups",
-    "counter": "looks like a counter: its values are closely spaced or only rise, and never tie",
-    "identifier": "looks like an identifier: its values seldom or never repeat",
-    "date": "looks like dates",
-}
-_MOST_NAMED = 3  # columns that get a sentence each; the rest are listed
-
-
-def _remedy(sample: Sample, name: Any, role: str) -> str:
-    drop = f"leave it out, with drop(columns={name!r})"
-    if role == "subject":
-        return (
-            "If so, its rows are not independent, and the p-value is too small: pass "
-            f"{_blocks_call(sample, name)}."
-        )
-    if role == "repeated":
-        return (
-            "If it names pairs or subjects, the test ignores them: pass "
-            f"{_blocks_call(sample, name)}. If it numbers their visits, pass the subjects "
-            "themselves as blocks=."
-        )
-    if role == "identifier" or sample.times is not None:
-        return f"If so, {drop}."
-    return f"If it gives the rows' order in time, pass time={name!r}. Otherwise {drop}."
-
-
-def _in_the_index(sample: Sample, plan: Design) -> str:
-    """A named level of the index is not tested, but it can show that subjects have several rows."""
-    roles = {}
-    rows = np.sort(plan.first_rows)[in_runs(len(plan.labels))]
-    for name in filter(None, sample.rows.names):
-        if name == sample.group_name or name in sample.block_names:
-            continue
-        values = sample.rows[rows].get_level_values(sample.rows.names.index(name))
-        levels = pd.factorize(values, use_na_sentinel=False)[0]
-        if chance_of_subjects(levels, sample.codes[rows]) < _CHANCE:
-            roles["subject"] = name
-        elif plan.free and sample.times is None and recurs_evenly(levels, _CHANCE):
-            roles["repeated"] = name
-    if not roles:
-        return ""
-    role = "subject" if "subject" in roles else "repeated"
-    name = roles[role]
-    return f"The rows' identifier {name!r} {_PATTERNS[role]}. {_remedy(sample, name, role)}"
-
-
-def _identifiers(evidence: Evidence) -> str:
-    sample = evidence.sample
-    roles = _roles(sample, evidence.plan) if sample.tabular else {}
-    in_index = "" if "subject" in roles.values() else _in_the_index(sample, evidence.plan)
-    if in_index or "subject" in roles.values():  # then what recurs is the subjects' visits
-        roles = {name: role for name, role in roles.items() if role != "repeated"}
-    if not roles:
-        return in_index
-    names = sorted(roles, key=lambda name: list(_PATTERNS).index(roles[name]))
-    names = [name.item() if isinstance(name, np.generic) else name for name in names]
-    said = [
-        f"Column {name!r} {_PATTERNS[roles[name]]}. {_remedy(sample, name, roles[name])}"
-        for name in names[:_MOST_NAMED]
-    ]
-    if others := names[_MOST_NAMED:]:
-        said.append(f"Look at {listing(others)} too.")
-    harm = "Such a column is tested as a feature, and can make the p-value small by itself."
-    return " ".join([in_index, *said, harm]).strip()
+def _neighbours(evidence: Evidence) -> Flag | None:
+    (lined_up, subjects), along, across = _lined_up(evidence), [], []
+    if evidence.sample.times is None:
+        along, across = _along_the_table(evidence), _across_the_strata(evidence)
+    tests = [*lined_up, *across, *along]
+    for place, found in enumerate(tests):
+        if _matters(found, _NEIGHBOURS_CHANCE / len(tests)):
+            if place < len(lined_up):
+                return _same_subjects(evidence, subjects)
+            return _alike_neighbours(evidence, found, " in spread" * found.spread)
+    return None
 
 # %% ../../nbs/samples/checks.ipynb #03c429a8
 _MOST_GROUPS = 20  # the largest; each takes a term in the model
 
 
-def _inside(evidence: Evidence, sets: Ints, own_ranks: bool = False) -> Likeness:
-    """The likeness of rows in one set, beyond their strata, groups and covariates."""
+def _inside(evidence: Evidence, sets: Ints, own_ranks: bool = False, spared: int = 0) -> Likeness:
+    """The likeness of rows in one set, beyond their strata, groups and covariates.
+
+    The `spared` columns in which it is greatest are left out, as long as they are under half.
+    """
     sample, rows = evidence.sample, spread_out(evidence.sample.n)
     largest = np.argsort(-sample.sizes, kind="stable")[:_MOST_GROUPS]
     rows = rows[np.isin(sample.codes[rows], largest)]
@@ -265,26 +224,42 @@ def _inside(evidence: Evidence, sets: Ints, own_ranks: bool = False) -> Likeness
     scores = evidence.scores(rows)
     for group in np.unique(sample.codes[rows]) if own_ranks else []:
         scores[sample.codes[rows] == group] = evidence.scores(rows[sample.codes[rows] == group])
+    if spared:
+        between = ((totals_by(sets[rows]) @ departures(scores, model)) ** 2).sum(axis=0)
+        scores = scores[:, np.argsort(-between)[min(spared, len(between) // 2) :]]
     found = intraclass_likeness(scores, model, sets[rows])
     sizes = np.bincount(sets)[np.unique(sets[rows])]  # whole, though some rows stood for them
     return replace(found, design_effect=1 + (sizes.mean() - 1) * found.correlation)
 
+# %% ../../nbs/samples/checks.ipynb #b3e2038a
+_FEWEST_BLOCKS, _SPARED = 3, 3
 
-def _replicates(evidence: Evidence) -> str:
+
+def _replicates(evidence: Evidence) -> Flag | None:
     sample, plan = evidence.sample, evidence.plan
     if plan.clustered or sample.times is not None or not plan.strata[-1]:
-        return ""
+        return None
     cells = crossed(plan.row_strata, sample.codes)
     if not (
         _matters(found := _inside(evidence, cells)) and _matters(_inside(evidence, cells, True))
     ):
-        return ""
-    call = _blocks_call(sample, sample.group_name)
-    return (
+        return None
+    call = blocks_call(sample, sample.group_name)
+    seen = (
         "Rows that share a block and a group are more alike than those two explain (correlation "
-        f"{found.correlation:.2f}), as are cells from one sample. If they are such replicates, "
-        "the p-value is too small: add the sample, or the groups, as a further block, with "
-        f"{call}. Otherwise the groups differ in some blocks more than in others."
+        f"{found.correlation:.2f}), as are cells from one sample"
+    )
+    remedy = Remedy(
+        f"{seen}, so each such set was taken as one unit, as with {call}; if the blocks are fixed, "
+        "such as sexes or sites, pass them as covariates= instead, or pass checks='report'.",
+        blocks=pd.Series(sample.codes, name=sample.group_name or "group"),
+    )
+    widespread = _inside(evidence, cells, spared=_SPARED).pvalue <= ALPHA
+    return Flag(
+        f"{seen}. If they are such replicates, the p-value is too small: add the sample, or the "
+        f"groups, as a further block, with {call}. Otherwise the groups differ in some blocks more "
+        "than in others.",
+        remedy if widespread and len(plan.counts) >= _FEWEST_BLOCKS else None,
     )
 
 # %% ../../nbs/samples/checks.ipynb #b7bb459a
@@ -298,7 +273,7 @@ def _differ(values: Floats, codes: Ints) -> bool:
     if len(ranks) == k or not ranks.any():
         return False
     ratio = (len(ranks) - within) / (k - 1) / (within / (len(ranks) - k) + ROUNDING)
-    return bool(fdtrc(k - 1, len(ranks) - k, max(ratio, 0)) <= _CHANCE)
+    return bool(fdtrc(k - 1, len(ranks) - k, max(ratio, 0)) <= CHANCE)
 
 
 def _extremes(values: Floats, sample: Sample) -> tuple[str, str, float, float]:
@@ -307,20 +282,28 @@ def _extremes(values: Floats, sample: Sample) -> tuple[str, str, float, float]:
     return listing([sample.levels[high]]), listing([sample.levels[low]]), values[high], values[low]
 
 
-def _block_sizes(evidence: Evidence) -> str:
+def _block_sizes(evidence: Evidence) -> Flag | None:
     sample, plan = evidence.sample, evidence.plan
     sizes, labels = np.bincount(plan.row_units) * 1.0, plan.labels.astype(np.intp)
     if not plan.clustered or not _differ(sizes, labels):
-        return ""
+        return None
     high, low, most, least = _extremes(np.bincount(labels, sizes) / np.bincount(labels), sample)
     r = _inside(evidence, plan.row_units).correlation
     if 1 + (most - 1) * r < _UNEQUAL_EFFECTS * (1 + (least - 1) * r):
-        return ""
-    return (
-        f"The blocks of group {high} have {most:.3g} "
-        f"rows on average, and those of {low} have {least:.3g}. They cannot trade labels fairly, "
-        "so the p-value is not exact and can be too small. Test the same number of rows from each. "
-        f"In pandas, groupby(blocks).sample({int(sizes.min())}) draws them."
+        return None
+    seen = (
+        f"The blocks of group {high} have {most:.3g} rows on average, and those of {low} have "
+        f"{least:.3g}"
+    )
+    return Flag(
+        f"{seen}. They cannot trade labels fairly, so the p-value is not exact and can be too "
+        "small. Test the same number of rows from each. In pandas, "
+        f"groupby(blocks).sample({int(sizes.min())}) draws them.",
+        Remedy(
+            f"{seen}, so the larger blocks were thinned for the overall test, to let them trade "
+            "labels fairly; checks='report' keeps every row in it.",
+            like_sizes=True,
+        ),
     )
 
 # %% ../../nbs/samples/checks.ipynb #ba5a490a
@@ -328,25 +311,36 @@ _MISLED = ("aitchison", "braycurtis", "jensenshannon", "jaccard", "dice", "sokal
 _UNEQUAL_DEPTHS = 1.1  # closer totals move these distances less than the counts' own noise does
 
 
-def _depth(evidence: Evidence) -> str:
+_FAILED = 0.1  # of the usual total; to rarefy all rows to a failed one would waste the study
+
+
+def _depth(evidence: Evidence) -> Flag | None:
     sample, plan = evidence.sample, evidence.plan
     if evidence.metric not in _MISLED or not sample.tabular:
-        return ""
+        return None
     if (sample.X % 1).any() or sample.X.max() <= 1 or sample.X.min() < 0:
-        return ""  # shares, or presences
-    logs = np.log1p(sample.X.sum(axis=1))
+        return None  # shares, or presences
+    logs = np.log1p(totals := sample.X[:, ~sample.are_levels].sum(axis=1))
     adjusted = departures(logs[:, None], evidence.model(plan.row_strata, np.arange(sample.n)))[:, 0]
     if not _differ(LinearModel(plan.row_units).means(adjusted), plan.labels):
-        return ""
+        return None
     high, low, most, least = _extremes(np.expm1(LinearModel(sample.codes).means(logs)), sample)
     if most < _UNEQUAL_DEPTHS * least:
-        return ""
+        return None
     call = f"rarefy(X, exclude={list(sample.taken)!r})" if sample.taken else "rarefy(X)"
-    return (
-        f"The rows' totals differ: typically {most:,.0f} in group {high} and {least:,.0f} in "
-        f"{low}. Under metric={evidence.metric!r} that alone can make the p-value small. If "
+    seen = (
+        f"The rows' totals differ, typically {most:,.0f} in group {high} and {least:,.0f} in {low}"
+    )
+    depth = int(totals[totals > _FAILED * least].min())
+    return Flag(
+        f"{seen}. Under metric={evidence.metric!r} that alone can make the p-value small. If "
         "the totals are the depth of sequencing or the effort of sampling, first draw the "
-        f"same number from every row, with {call}."
+        f"same number from every row, with {call}.",
+        Remedy(
+            f"{seen}, so they were taken for the effort of sampling, and the rows were rarefied to "
+            f"{depth:,}; if the totals are part of the outcome, pass checks='report'.",
+            depth=depth,
+        ),
     )
 
 # %% ../../nbs/samples/checks.ipynb #7c0e3e6b
@@ -368,28 +362,28 @@ def _distinct(points: Floats) -> tuple[Ints, Ints]:
     return np.unique(twins, return_index=True)[1], twins
 
 
-def _copies(evidence: Evidence) -> str:
+def _copies(evidence: Evidence) -> Flag | None:
     sample, plan = evidence.sample, evidence.plan
     if plan.strata[-1] or sample.n < _FEWEST_ROWS:
-        return ""
+        return None
     first, twins = _distinct(evidence.points)
     if len(first) == sample.n:
-        return ""
+        return None
     cells = crossed(twins, sample.codes)
     in_all, in_own = np.bincount(twins)[twins], np.bincount(cells)[cells]
     mean, variance = mantel_moments(_cliques(twins), _cliques(sample.codes))
-    too_many = ndtr(((in_own - 1).sum() - mean) / math.sqrt(variance + TINY)) <= _CHANCE
+    too_many = ndtr(((in_own - 1).sum() - mean) / math.sqrt(variance + TINY)) <= CHANCE
     copied = np.flatnonzero((in_all > in_own) & (too_many | (in_own == 1)))
     count = len(np.unique(twins[copied]))
     if count < max(_FEWEST_COPIES, ALPHA * sample.sizes.min()) and not too_many:
-        return ""
+        return None
     values = np.sort(evidence.points[np.ix_(first[spread_out(len(first))], evidence.columns)], 0)
     untied = (np.diff(values, axis=0) > 0).all(axis=0)
     if not len(copied) or not (too_many or untied.sum() > 1):
-        return ""
+        return None
     example = copied[twins[copied] == twins[copied[0]]]
     example = example[np.unique(sample.codes[example], return_index=True)[1][:2]]
-    return (
+    return Flag(
         f"{len(copied):,} rows have an exact copy in another group, such as the rows "
         f"{listing(sample.rows[example])}. That makes the groups too alike: the p-value is too "
         "large, and the AUC can fall below 0.5. If they are the same subjects, pass those as "
@@ -397,9 +391,9 @@ def _copies(evidence: Evidence) -> str:
     )
 
 # %% ../../nbs/samples/checks.ipynb #3e832248
-CHECKS: dict[str, Callable[[Evidence], str]] = {
+CHECKS: dict[str, Callable[[Evidence], Flag | None]] = {
     "neighbours": _neighbours,
-    "identifiers": _identifiers,
+    "identifiers": identifiers,
     "replicates": _replicates,
     "block sizes": _block_sizes,
     "depth": _depth,

@@ -33,6 +33,7 @@ class Likeness:
     design_effect: float = 1.0
     dimension: float = 1.0  # the number of independent columns
     column: int | None = None  # if the evidence lies in one
+    spread: bool = False  # whether it is the sizes of the residuals that are alike
 
     @property
     def level(self) -> float:
@@ -208,6 +209,8 @@ class Evidence:
     plan: Design  # of its blocks
     points: Floats
     metric: str = ""
+    identifiers: pd.DataFrame | None = None  # see `Inputs`
+    of_model: bool = False  # whether the groups are only the cells of a formula
 
     @cached_property
     def cells_and_terms(self) -> tuple[Ints, Floats | None]:

@@ -9,6 +9,7 @@ __all__ = ['MAX_MATRIX_ROWS', 'metric_name', 'named_distances', 'distances_of', 
 # %% ../../nbs/samples/metrics.ipynb #d27d7c62
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -30,7 +31,8 @@ from lpgraph.core._tables import (
     one_column_each,
 )
 from ..design._model import residualised_distances
-from ._examination import examined
+from ._assumptions import allowing, ready_or_undecided
+from ._examination import Inspection, inspected
 from ._matrices import checked_matrix, holds_objects, pairwise, stand_in
 from ._rows import Inputs, gather
 from lpgraph.samples._samples import (
@@ -39,7 +41,6 @@ from lpgraph.samples._samples import (
     NoVariationError,
     Sample,
     checked_features,
-    prepare,
     sample_of,
 )
 
@@ -300,22 +301,31 @@ def prepare_distances(
     nan_policy: str = "raise",
     multiway: bool = False,
     adjust: bool = True,
+    checks: str = "report",
+    seed: int = 0,
     **roles: Any,
 ) -> tuple[Sample, Distances]:
     """`prepare`, for a test on distances. `adjust` removes the strata and covariates from them."""
     if lacks_features(X, metric):
         inputs, between = gather_items(X, metric, groups=groups, **roles)
-        whole = sample_of(inputs, None, nan_policy, multiway=multiway)
-        distances = between(whole.kept)
-        sample = examined(whole, distances=distances)
+        numbered = partial(sample_of, table=None, nan_policy=nan_policy, multiway=multiway)
+        distances = between(numbered(inputs).kept)
+        whole = allowing(
+            inputs, lambda own: inspected(numbered(own), "", distances), checks, seed, tabular=False
+        )[1]
+        sample = ready_or_undecided(whole, distances)
         if sample.n < whole.n:
             distances = distances.subset(np.searchsorted(whole.kept, sample.kept))
     else:
-        can_keep = metric_name(metric) == "gower"
-        sample = prepare(
-            X, groups, nan_policy=nan_policy, multiway=multiway, can_keep=can_keep, **roles
-        )
-        sample = examined(sample, metric_name(metric))
+        name = metric_name(metric)
+
+        def inspect(own: Inputs) -> Inspection:
+            table, can_keep = encode(own.features()), name == "gower"
+            found = sample_of(own, table, nan_policy, multiway=multiway, can_keep=can_keep)
+            return inspected(found, name, identifiers=own.identifiers)
+
+        inputs = gather(X, groups=groups, **roles)
+        sample = ready_or_undecided(allowing(inputs, inspect, checks, seed)[1])
         distances = distances_in(sample, metric)
     check_apart(distances)
     sample = replace(sample, notes=(*sample.notes, distances.note)) if distances.note else sample

@@ -15,16 +15,20 @@ import pandas as pd
 
 from ..core._distances import Distances, check_rows
 from ..core._tables import Ints, as_frame, encode, is_anndata, listing
+from ..design._autocorrelation import some_columns
 from ..design._blocks import design
 from ..design._covariates import Covariates
 from ..design._designs import Design, constant_on, numbered
-from ..design._formulas import names_in, parse
+from ..design._formulas import Term, names_in, parse
+from ..design._lengths import plainly_differ
 from ..design._model import LinearModel
 from ..design._terms import ModelTerms, including
 from ..design._time import STRETCH, windows_for
 from ..design._variables import Variable, combinations_of
+from ._assumptions import allowing
 from ._checks import CHECKS
-from ._examination import checked, points_of
+from ._examination import Inspection, inspected, points_of
+from ._flags import Flag
 from ._likeness import Evidence
 from lpgraph.samples._metrics import (
     check_apart,
@@ -114,37 +118,58 @@ def _as_groups(sample: Sample, variables: list[Variable]) -> Sample:
     return replace(sample, codes=codes, levels=pd.Index(names), ways=np.arange(len(names))[:, None])
 
 
-def _depth(sample: Sample, model: ModelTerms, units: Ints, metric: str) -> str:
+def _depth(sample: Sample, model: ModelTerms, units: Ints, metric: str) -> Flag | None:
     for variable in model.variables.values():
         split = _as_groups(sample, [variable])
         plan = design(split.codes, None if sample.blocks is None else units[:, None])
-        if message := CHECKS["depth"](Evidence(split, plan, split.X, metric)):
-            return message
-    return ""
+        if flag := CHECKS["depth"](Evidence(split, plan, split.X, metric)):
+            return flag
+    return None
 
 
-def _checked(
-    sample: Sample, model: ModelTerms, units: Ints, metric: str, distances: Distances | None
-) -> Sample:
-    of_units, others = [], {}
-    for part, variable in model.variables.items():
-        if variable.kind != "factor":
-            others[part.label] = variable.values
-        elif constant_on(variable.values, units):
-            of_units.append(variable)
-        else:
-            others[part.label] = pd.Categorical(variable.values)
-    cells = _as_groups(sample, of_units)
+def _stays(variable: Variable) -> bool:
+    """Whether it changes between neighbouring rows far less often than in a shuffled table."""
+    shares = np.unique(variable.values, return_counts=True)[1] / len(variable.values)
+    return bool((np.diff(variable.values) != 0).mean() <= _STAYING * (1 - shares @ shares))
+
+
+_STAYING = 0.6  # two visits for each subject give 0.5, and a shuffle about 1
+
+# %% ../../nbs/samples/models.ipynb #ed4edd7d
+def _as_cells(sample: Sample, model: ModelTerms, units: Ints) -> Sample:
+    """The sample with the groups, the covariates and the design that the checks should see."""
+    of_units = [v for v in model.variables.values() if constant_on(v.values, units)]
+    if sample.blocks is None:
+        of_units = [v for v in of_units if _stays(v)] or of_units
+    factors = [v for v in of_units if v.kind == "factor"]
+    others = {
+        part.label: pd.Categorical(v.values) if v.kind == "factor" else v.values
+        for part, v in model.variables.items()
+        if v not in factors
+    }
+    cells = _as_groups(sample, factors)
     plan = Design.unrestricted(cells.codes)
     if sample.blocks is not None:
         plan = Design.of(cells.codes, units, 0 * units)
+    if others and (products := [term.columns for term in model.columns if len(term.parts) > 1]):
+        plan = replace(plan, terms=np.hstack(products))
     covariates = Covariates.of(pd.DataFrame(others)) if others else None
-    cells = replace(cells, inherited=plan, covariates=covariates)
-    cells = checked(cells, distances=distances, passed=("replicates", "block sizes"))
-    checks = dict(cells.checks)
-    if "depth" in checks and metric:
-        checks["depth"] = _depth(sample, model, units, metric)
-    return replace(sample, checks=tuple(checks.items()), notes=cells.notes)
+    return replace(cells, inherited=plan, covariates=covariates)
+
+
+def _inspected(study: "ModelSample", metric: str, identifiers: pd.DataFrame | None) -> Inspection:
+    given, passed = (study.sample, study.model, study.units), ("replicates", "block sizes")
+    found = inspected(
+        _as_cells(*given),
+        "",
+        study.distances,
+        passed=passed,
+        identifiers=identifiers,
+        of_model=True,
+    )
+    if "depth" in found.flags and metric:
+        found.flags["depth"] = _depth(*given, metric)
+    return Inspection(replace(study.sample, notes=found.sample.notes), found.flags)
 
 # %% ../../nbs/samples/models.ipynb #996245b9
 @dataclass(frozen=True, eq=False)
@@ -162,7 +187,10 @@ class ModelSample:
 
 def _in_time(study: ModelSample, times: Ints) -> ModelSample:
     sample, whole = study.sample, including(LinearModel(), study.model.columns)
-    found = windows_for(whole, study.units, times, points_of(sample, study.distances))
+    assumed = "neighbours" in sample.applied
+    points, cells = points_of(sample, study.distances), _as_cells(sample, study.model, study.units)
+    plain = plainly_differ(some_columns(points), cells.codes, times)
+    found = windows_for(whole, study.units, times, points, assumed, plain)
     if found is None:
         note = "The blocks are long, which allows for time inside each."
         return replace(study, sample=replace(sample, notes=(*sample.notes, note)))
@@ -171,9 +199,11 @@ def _in_time(study: ModelSample, times: Ints) -> ModelSample:
         f"To allow for time, stretches of adjacent rows were the units. About {memory:.1f} "
         "successive times are worth one independent time."
     )
+    notes = [] if assumed else [note]  # the check has said so
     if len(rows) < sample.n:
-        note += f" To keep the stretches apart, {sample.n - len(rows):,} rows were left out."
-    sample, table = replace(sample.take(rows), notes=(*sample.notes, note)), study.table.iloc[rows]
+        notes.append(f"To keep the stretches apart, {sample.n - len(rows):,} rows were left out.")
+    sample = replace(sample.take(rows), notes=(*sample.notes, *notes))
+    table = study.table.iloc[rows]
     model, distances = ModelTerms.of(study.model.terms, table), study.distances
     distances = distances and distances.subset(rows)
     return ModelSample(sample, table, model, windows, "stretches of time", STRETCH, distances)
@@ -182,16 +212,22 @@ def _in_time(study: ModelSample, times: Ints) -> ModelSample:
 MOST_DISTANCES = 10_000  # rows; their principal coordinates take minutes, and 3 GB
 
 
-def _sample(
-    inputs: Inputs, in_data: dict[str, list[str]], tabular: bool, nan_policy: str, can_keep: bool
-) -> Sample:
+def _in_one_group(inputs: Inputs, in_data: dict[str, list[str]]) -> Inputs:
     """`in_data` has the roles, such as the blocks, whose columns came with the data."""
     taken = {role: inputs.labels["data"][names] for role, names in in_data.items()}
     one_group = pd.DataFrame({"groups": np.zeros(len(inputs.rows), dtype=np.intp)})
-    inputs = replace(inputs, labels={"groups": one_group, **inputs.labels, **taken})
-    table = encode(inputs.features()) if tabular else None
-    sample = sample_of(inputs, table, nan_policy, can_keep=can_keep, any_sizes=True)
-    return replace(sample, omitted=None)
+    return replace(inputs, labels={"groups": one_group, **inputs.labels, **taken})
+
+
+def _modelled(
+    inputs: Inputs, sample: Sample, terms: list[Term], distances: Distances | None
+) -> ModelSample:
+    """The terms and the units of a sample."""
+    found = [inputs.labels[role] for role in ("data", "formula") if role in inputs.labels]
+    table = pd.concat(found, axis=1)[names_in(terms)].iloc[sample.kept].set_axis(sample.rows)
+    model, (units, unit) = ModelTerms.of(terms, table), _units(sample)
+    kind = "rows" if sample.blocks is None else "blocks"
+    return ModelSample(replace(sample, omitted=None), table, model, units, kind, unit, distances)
 
 
 def _measured(sample: Sample, metric: Any) -> Distances:
@@ -204,7 +240,14 @@ def _measured(sample: Sample, metric: Any) -> Distances:
 
 
 def prepare_model(
-    X: Any, formula: str, data: Any, metric: Any, nan_policy: str, **dependence: Any
+    X: Any,
+    formula: str,
+    data: Any,
+    metric: Any,
+    nan_policy: str,
+    checks: str = "report",
+    seed: int = 0,
+    **dependence: Any,
 ) -> ModelSample:
     """Check and align the inputs of `manova`. `dependence` has its `blocks` and its `time`."""
     table = pd.DataFrame() if data is None else _table(data)
@@ -217,22 +260,28 @@ def prepare_model(
         raise ValueError(f"The formula {formula!r} names no column.")
     roles = _roles(X, list(dict.fromkeys(names + used)), table)
     roles |= {role: given for role, given in dependence.items() if role not in in_data}
-    if lacks_features(X, metric or "euclidean"):
+    name, tabular = metric_name(metric or ""), not lacks_features(X, metric or "euclidean")
+    distances: Distances | None = None
+
+    def sample_in(own: Inputs) -> Sample:
+        features = encode(own.features()) if tabular else None
+        return sample_of(own, features, nan_policy, can_keep=name == "gower", any_sizes=True)
+
+    def inspect(own: Inputs) -> Inspection:
+        return _inspected(_modelled(own, sample_in(own), terms, distances), name, own.identifiers)
+
+    if tabular:
+        inputs = _in_one_group(_without_labels(gather(X, **roles)), in_data)
+    else:
         inputs, between = gather_items(X, metric, **roles)
         check_rows(len(inputs.rows), MOST_DISTANCES, "manova on distances", "the columns")
-        sample = _sample(inputs, in_data, False, nan_policy, False)
-        distances: Distances | None = between(sample.kept)
-    else:
-        inputs = _without_labels(gather(X, **roles))
-        sample = _sample(inputs, in_data, True, nan_policy, metric_name(metric or "") == "gower")
-        distances = None if metric is None else _measured(sample, metric)
+        inputs = _in_one_group(inputs, in_data)
+        distances = between(sample_in(inputs).kept)
+    inputs, sample = allowing(inputs, inspect, checks, seed, tabular)
+    if tabular and metric is not None:
+        distances = _measured(sample, metric)
     if distances is not None:
         check_apart(distances)
-
-    found = [inputs.labels[role] for role in ("data", "formula") if role in inputs.labels]
-    table = pd.concat(found, axis=1)[names].iloc[sample.kept].set_axis(sample.rows)
-    model, (units, unit) = ModelTerms.of(terms, table), _units(sample)
-    sample = _checked(sample, model, units, metric_name(metric or ""), distances)
-    kind = "rows" if sample.blocks is None else "blocks"
-    study = ModelSample(replace(sample, blocks=None), table, model, units, kind, unit, distances)
+    study = _modelled(inputs, sample, terms, distances)
+    study = replace(study, sample=replace(study.sample, blocks=None))
     return study if sample.times is None else _in_time(study, sample.times)

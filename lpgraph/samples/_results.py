@@ -207,15 +207,17 @@ class Checked(Shown):
     """A result with checks on its design. A pickle from before them has none."""
 
     _checks: tuple[tuple[str, str], ...] = field(default=(), metadata=BULKY)
+    _applied: tuple[str, ...] = field(default=(), metadata=BULKY)
 
     @property
     def checks(self) -> pd.DataFrame:
-        """A row for each check of the design: whether it is `flagged`, and then its `message`."""
+        """For each check of the design: if it is `flagged`, its `message`, and if `applied`."""
         messages = pd.Series(dict(self._checks), dtype=object).rename_axis("check")
-        return pd.DataFrame({"flagged": messages != "", "message": messages})
+        applied = messages.index.isin(self._applied)
+        return pd.DataFrame({"flagged": messages != "", "message": messages, "applied": applied})
 
     def _warnings(self) -> list[str]:
-        return [message for _, message in self._checks if message]
+        return [message for name, message in self._checks if message and name not in self._applied]
 
     def to_dict(self) -> dict[str, Any]:
         """The result as plain values for JSON, without the arrays that grow with the data."""
@@ -262,8 +264,9 @@ class Result(Checked):
         With `covariates`: how freely the least mobile group can trade labels, from 0 to 1.
     checks : DataFrame
         A row for each check of the design: "neighbours", "identifiers", "replicates", "block
-        sizes", "depth" and "copies". One that is `flagged` has a `message` with the cause and the
-        remedy, which is printed first. A check changes no number.
+        sizes", "depth" and "copies". One that is `flagged` has a `message`. If it is `applied`, the
+        numbers allow for it, and the message says what was assumed. Otherwise it has changed no
+        number, and the message is printed first, with the remedy.
     """
 
     test: str
@@ -377,6 +380,7 @@ def common(sample: Sample, options: Resampling, null: Null | None, *notes: str) 
         "omitted": sample.omitted,
         "overlap": plan.overlap,
         "_checks": sample.checks,
+        "_applied": sample.applied,
     }
 
 # %% ../../nbs/samples/results.ipynb #1ca5dfcf

@@ -8,7 +8,7 @@ __all__ = ['STACK', 'as_text', 'comparable', 'places_by_name', 'stack_advice', '
 # %% ../../nbs/samples/rows.ipynb #99df1290
 import numbers
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -194,6 +194,18 @@ class Inputs:
     taken: list[Any]  # the columns of X that serve as labels
     notes: tuple[str, ...]
     design: Design | None = None  # given as `blocks`, by a workflow that tests part of a study
+    identifiers: pd.DataFrame | None = None  # columns that are not tested, and may name subjects
+    places: Ints | None = None  # of `columns` among those that were gathered, once some are gone
+
+    def only(self, chosen: Ints) -> "Inputs":
+        """The inputs with the feature columns at these positions."""
+        data = (
+            self.data.iloc[:, chosen]
+            if isinstance(self.data, pd.DataFrame)
+            else self.data[:, chosen]
+        )
+        places = chosen if self.places is None else self.places[chosen]
+        return replace(self, data=data, columns=self.columns[chosen], places=places)
 
     def features(self, chosen: Ints | None = None) -> pd.DataFrame:
         """The feature columns at these positions, or all of them."""

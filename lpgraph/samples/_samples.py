@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['MAX_GROUPS', 'NOTHING_LEFT', 'PAIRS_NOTE', 'NoVariationError', 'Sample', 'check_groups', 'checked_features',
-           'varying', 'numbering', 'sample_of', 'prepare']
+           'varying', 'numbering', 'sample_of', 'encoded', 'prepare']
 
 # %% ../../nbs/samples/samples.ipynb #256cd28f
 from dataclasses import dataclass, replace
@@ -94,6 +94,8 @@ class Sample:
     ordinal: dict[int, tuple[str, ...]] | None = None  # the levels of ordered columns, by `origin`
     n_between: int = 0  # rows left out between stretches of time
     measured_as: str = ""  # what X holds, if not the values that were given
+    applied: tuple[str, ...] = ()  # the flagged checks that the design now allows for
+    tested: Bools | None = None  # the rows that the overall test may use, if not all
 
     @property
     def n(self) -> int:
@@ -196,6 +198,12 @@ class Sample:
         """The rows at these positions, and the groups that still have any, in the same design."""
         return self._part(rows, np.unique(self.codes[rows]), self.blocks is not None)
 
+    def for_test(self) -> "Sample":
+        """The rows that the overall test may use."""
+        if self.tested is None:
+            return self
+        return replace(self.take(np.flatnonzero(self.tested)), tested=None)
+
     def reordered(self, rows: Ints, groups: Ints) -> "Sample":
         """All the rows and all the groups, in these orders."""
         return self._part(rows, groups, self.inherited is not None)
@@ -216,6 +224,7 @@ class Sample:
             covariates=self.covariates and self.covariates.take(rows),
             inherited=self.design_of_blocks.take(rows, codes) if inherits else None,
             times=None if self.times is None else self.times[rows],
+            tested=None if self.tested is None else self.tested[rows],
         )
 
 
@@ -444,6 +453,15 @@ def sample_of(
     )
 
 # %% ../../nbs/samples/samples.ipynb #4832e9dd
+def encoded(inputs: Inputs, keep_sparse: bool = False) -> Encoded:
+    """The features as floats. Only some tests can `keep_sparse` a vast table."""
+    values: Any = sparse_table(inputs.data) if keep_sparse else None
+    if values is None:
+        return encode(inputs.features())
+    d = len(inputs.columns)
+    return Encoded(values, inputs.columns.to_flat_index(), np.arange(d), np.zeros(d))
+
+
 def prepare(
     X: Any,
     groups: Any,
@@ -456,17 +474,12 @@ def prepare(
     can_keep: bool = False,
     keep_sparse: bool = False,
 ) -> Sample:
-    """Check and align the inputs of a test on features. Only some can `keep_sparse` a vast one."""
+    """Check and align the inputs of a test on features."""
     if is_distance_matrix(X):
         raise ValueError(
             "X holds distances, and this needs features. Use a test that takes "
             "metric='precomputed', such as compare or permanova."
         )
     inputs = gather(X, groups=groups, blocks=blocks, covariates=covariates, time=time)
-    values: Any = sparse_table(inputs.data) if keep_sparse else None
-    if values is None:
-        table = encode(inputs.features())
-    else:
-        d = len(inputs.columns)
-        table = Encoded(values, inputs.columns.to_flat_index(), np.arange(d), np.zeros(d))
+    table = encoded(inputs, keep_sparse)
     return sample_of(inputs, table, nan_policy, multiway=multiway, can_keep=can_keep)

@@ -17,7 +17,7 @@ from ..design._designs import Design
 from ..design._permutations import resampling
 from ..effects._contrasts import ROUNDING, extremes, interval
 from ..effects._weighted import WeightedSample, kish_scaled
-from ..samples._examination import checked
+from ..samples._examination import inspected
 from ..samples._results import BULKY, Result, draw, number, or_noted
 from ..samples._rows import Inputs, gather
 from ..samples._samples import Sample, sample_of
@@ -226,7 +226,7 @@ def balance(
 
     if whole:
         before, columns["smd_before"] = compare_sample(whole, options), differences(whole)[0]
-    after = compare_sample(checked(sample, passed=_MADE_BY_MATCHING), options)
+    after = compare_sample(inspected(sample, passed=_MADE_BY_MATCHING).recorded(), options)
     columns["smd"], low, high = differences(sample)
 
     features = after.features.set_axis(np.asarray(after._sample.places)[after._feature_columns()])

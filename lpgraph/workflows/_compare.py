@@ -47,8 +47,9 @@ from lpgraph.explain._sizes import (
 )
 from ..omnibus._order import canonical, canonical_distances
 from ..omnibus._verdict import PILOT, Omnibus, Verdict, judge
+from ..samples._assumptions import allowing, ready_or_undecided
 from ..samples._compositions import on_relative_scale
-from ..samples._examination import examined
+from ..samples._examination import Inspection, inspected
 from ..samples._followup import PER_PAIR, pair_table
 from ..samples._metrics import adjusted_distances, metric_name, prepare_distances
 from lpgraph.samples._results import (
@@ -62,7 +63,8 @@ from lpgraph.samples._results import (
     plain,
     with_notes,
 )
-from ..samples._samples import NoVariationError, Sample, prepare
+from ..samples._rows import Inputs, gather
+from ..samples._samples import NoVariationError, Sample, encoded, sample_of
 
 # %% ../../nbs/workflows/compare.ipynb #a2b118e3
 _MOST_CAUSES = 3  # of untested pairs that are printed; the table's notes have them all
@@ -409,7 +411,9 @@ class CompareResult(Result):
         test = (
             f"p = {number(self.pvalue)}, {'the least possible with ' if least else ''}{self._how()}"
         )
-        differ = self.pvalue <= ALPHA
+        differ, floor = self.pvalue <= ALPHA, self.smallest_pvalue or 0
+        if not differ and floor > ALPHA and self._applied and self._sample.design.clustered:
+            return say.on_too_few(self._sample, self.group_sizes, floor)
         said = [say.on_verdict(self._sample, self.group_sizes, test, differ)]
         if not differ:
             return " ".join(filter(None, said + self._on_null()))
@@ -560,6 +564,7 @@ def compare(
     blocks: Any = None,
     covariates: Any = None,
     time: Any = None,
+    checks: str = "apply",
     nan_policy: str = "raise",
     n_jobs: int | None = None,
     progress: bool = True,
@@ -636,11 +641,18 @@ def compare(
     variances. Journal of the American Statistical Association.
     """
     options = resampling(method, n_resamples, rng, n_jobs, progress)
-    design = {"blocks": blocks, "covariates": covariates, "time": time, "nan_policy": nan_policy}
+    design = {"blocks": blocks, "covariates": covariates, "time": time}
+
+    def inspect(inputs: Inputs) -> Inspection:
+        sample = sample_of(inputs, encoded(inputs, keep_sparse=True), nan_policy, can_keep=True)
+        return inspected(sample, identifiers=inputs.identifiers)
+
     with working(options.n_jobs, options.progress):
         if metric is None and not is_distance_matrix(X):
-            sample = prepare(X, groups, can_keep=True, keep_sparse=True, **design)
-            return compare_sample(examined(sample), options)
+            inputs = gather(X, groups=groups, **design)
+            sample = allowing(inputs, inspect, checks, options.seed)[1]
+            return compare_sample(ready_or_undecided(sample), options)
+        design |= {"nan_policy": nan_policy, "checks": checks, "seed": options.seed}
         sample, distances = prepare_distances(
             X, groups, metric or "precomputed", adjust=False, **design
         )

@@ -21,7 +21,8 @@ from ..explain._kinds import effect_size, leading_kind
 from ..ksample._energy import energy_test
 from ..ksample._shared_control import SharedControl, energy_against, shares_well
 from ..omnibus._order import canonical
-from ..samples._examination import checked, ready
+from ..samples._assumptions import allowing
+from ..samples._examination import Inspection, inspected, ready
 from ..samples._metrics import metric_name
 from ..samples._results import Checked, design_notes, draw, number, omission_note, or_noted
 from ..samples._rows import Inputs, as_text, gather
@@ -145,7 +146,7 @@ class _Groups:
 
     def trial(self, place: int) -> Trial:
         rows = np.r_[: self.bounds[0], self.bounds[place] : self.bounds[place + 1]]
-        pair = ready(self.sample.take(rows))  # each pair has a memory, and odds, of its own
+        pair = ready(self.sample.take(rows)).for_test()  # with a memory, and odds, of its own
         rows = rows[np.isin(self.sample.kept[rows], pair.kept)]
         _ = pair.design  # refuses a group that does not overlap with the control
         run, effect, failures = self._test(rows, pair), np.nan, list[str]()
@@ -252,6 +253,7 @@ def compare_to_control(
     blocks: Any = None,
     covariates: Any = None,
     time: Any = None,
+    checks: str = "apply",
     nan_policy: str = "raise",
     n_jobs: int | None = None,
     progress: bool = True,
@@ -309,9 +311,14 @@ def compare_to_control(
     check_alpha(alpha)
     if is_distance_matrix(X) or metric_name(options.get("metric") or "") == "precomputed":
         raise ValueError("compare_to_control needs features. For distances, use a test's .pairs.")
+
+    def inspect(inputs: Inputs) -> Inspection:
+        table, metric = encode(inputs.features()), metric_name(options.get("metric") or "")
+        sample = sample_of(inputs, table, nan_policy, can_keep=True, any_sizes=True)
+        return inspected(sample, metric, identifiers=inputs.identifiers)
+
     inputs = gather(X, groups=groups, blocks=blocks, covariates=covariates, time=time)
-    sample = sample_of(inputs, encode(inputs.features()), nan_policy, can_keep=True, any_sizes=True)
-    sample = checked(sample, metric_name(options.get("metric") or ""))
+    inputs, sample = allowing(inputs, inspect, checks, plan.seed)
     code, smallest = (
         _control_code(sample.levels, control),
         max(check_count("min_size", min_size), 2),
@@ -347,4 +354,5 @@ def compare_to_control(
         | options,
         notes=(*filter(None, notes), *gathered_notes(outcomes, names, notes)),
         _checks=sample.checks,
+        _applied=sample.applied,
     )

@@ -283,6 +283,7 @@ def manova(
     metric: Any = None,
     blocks: Any = None,
     time: Any = None,
+    checks: str = "apply",
     method: str = "auto",
     n_resamples: int = 9999,
     rng: Any = None,
@@ -351,7 +352,8 @@ def manova(
     """
     options = resampling(method, n_resamples, rng, n_jobs, progress)
     options.require_permutation("manova")
-    study = prepare_model(X, formula, data, metric, nan_policy, blocks=blocks, time=time)
+    given = X, formula, data, metric, nan_policy, checks, options.seed
+    study = prepare_model(*given, blocks=blocks, time=time)
     Y = _points(study)
     within, on_within = _within(study, Y)
     with shared_relabellings():
@@ -388,6 +390,7 @@ def manova(
         options={} if study.distances is None else {"metric": metric or "precomputed"},
         notes=tuple(dict.fromkeys(filter(None, notes))),
         _checks=sample.checks,
+        _applied=sample.applied,
         _responses=_responses(sample, Y),
         _variables=study.table.reset_index(drop=True),
         _units=study.units,

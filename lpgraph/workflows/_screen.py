@@ -19,9 +19,11 @@ from ..core._tables import Floats, Ints, encode, listing
 from ..design._permutations import Resampling, resampling
 from ..lp._basis import lp_scores
 from ..lp._glp import GLPSettings, confirmed_orders, glp_test
-from ..samples._examination import examined
+from ..samples._assumptions import allowing, ready_or_undecided
+from ..samples._examination import Inspection, inspected
 from ..samples._metrics import metric_name
 from ..samples._results import Checked, design_notes, draw, number
+from ..samples._roles import could_name_rows, set_aside
 from ..samples._rows import Inputs, as_text, gather
 from ..samples._samples import Sample, sample_of
 from ._compare import compare
@@ -199,26 +201,35 @@ def _notes(
         )
     return [*notes, *design_notes(sample)]
 
+# %% ../../nbs/workflows/screen.ipynb #aaba3aea
+def _checked(
+    inputs: Inputs, used: Ints, metric: str, nan_policy: str, checks: str, seed: int
+) -> tuple[Inputs, Sample]:
+    """The inputs and the sample of the `used` columns, less any that a check sets aside."""
+
+    def inspect(own: Inputs) -> Inspection:
+        sample = sample_of(own, encode(own.features()), nan_policy, can_keep=True)
+        return inspected(sample, metric, identifiers=own.identifiers)
+
+    unused = np.setdiff1d(np.arange(len(inputs.columns)), used)
+    inputs = set_aside(inputs, unused, np.intersect1d(unused, could_name_rows(inputs)))
+    inputs, sample = allowing(inputs, inspect, checks, seed)
+    return inputs, ready_or_undecided(sample)
+
 # %% ../../nbs/workflows/screen.ipynb #f8574b23
 _BATCH = 32  # sets in one task: enough to share their relabellings, and few enough to show progress
 
 
 def _outcomes(
     inputs: Inputs,
+    sample: Sample,
     sets: list[Ints],
     test: Test,
     options: Resampling,
-    nan_policy: str,
     extra: dict[str, Any],
     alpha: float,
-) -> tuple[Sample, list[Outcome]]:
-    used = np.unique(np.concatenate(sets))
-    frame = inputs.features(used)
-    chosen = replace(inputs, columns=inputs.columns[used])
-    sample = examined(
-        sample_of(chosen, encode(frame), nan_policy, can_keep=True),
-        metric_name(extra.get("metric") or ""),
-    )
+) -> list[Outcome]:
+    used, frame = np.asarray(inputs.places), inputs.features()
     roles = {
         r: v.iloc[sample.kept].set_axis(sample.rows)
         for r, v in inputs.labels.items()
@@ -233,7 +244,7 @@ def _outcomes(
         frames = roles | {"X": frame.iloc[sample.kept, np.searchsorted(used, needed)]}
         return _Sets(own, local, test, replace(options, n_jobs=None, progress=False), extra, frames)
 
-    return sample, run_trials(batch_of, len(sets), _BATCH, options, alpha)
+    return run_trials(batch_of, len(sets), _BATCH, options, alpha)
 
 # %% ../../nbs/workflows/screen.ipynb #7b3ac898
 def screen(
@@ -250,6 +261,7 @@ def screen(
     blocks: Any = None,
     covariates: Any = None,
     time: Any = None,
+    checks: str = "apply",
     nan_policy: str = "raise",
     n_jobs: int | None = None,
     progress: bool = True,
@@ -311,8 +323,13 @@ def screen(
             f"No set has {min_size} or more features in the data, whose columns are like "
             f"{listing(inputs.columns[:3])}."
         )
-    sample, done = _outcomes(
-        inputs, list(tested.values()), function, plan, nan_policy, options, alpha
+    used, metric = np.unique(np.concatenate(list(tested.values()))), options.get("metric") or ""
+    inputs, sample = _checked(inputs, used, metric_name(metric), nan_policy, checks, plan.seed)
+    gone = np.setdiff1d(used, np.asarray(inputs.places))
+    found = {key: members[~np.isin(members, gone)] for key, members in found.items()}
+    tested = {key: members for key, members in found.items() if len(members) >= fewest}
+    done = _outcomes(
+        inputs, sample.for_test(), list(tested.values()), function, plan, options, alpha
     )
     by_set = dict(zip(tested, done, strict=True))
     outcomes = [by_set.get(key, Outcome()) for key in found]
@@ -333,4 +350,5 @@ def screen(
         | options,
         notes=(*notes, *gathered_notes(outcomes, table.index, notes)),
         _checks=sample.checks,
+        _applied=sample.applied,
     )

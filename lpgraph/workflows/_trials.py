@@ -11,6 +11,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from inspect import signature
 from typing import Any, Protocol
 
 import numpy as np
@@ -67,6 +68,8 @@ def called(
     settings = {"method": options.method, "rng": options.seed, "progress": False} | roles
     settings |= {"nan_policy": "keep"} if np.isnan(sample.X).any() else {}
     ours = getattr(getattr(test, "func", test), "__module__", "").startswith("lpgraph.")
+    if ours and "checks" in signature(test).parameters:  # the whole study has been checked
+        settings["checks"] = "report"
     if ours and sample.blocks is not None:
         settings["blocks"] = sample.design_of_blocks
         settings.pop("time", None)
