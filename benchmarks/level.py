@@ -61,17 +61,71 @@ def glp() -> Iterator[Row]:
     yield from levels({"GLP, as published": partial(lp.glp_test, variant="published")}, nulls)
 
 
+LAWS: dict[str, Callable[..., np.ndarray]] = {
+    "normal": lambda rng, shape: rng.normal(size=shape),
+    "exponential": lambda rng, shape: rng.exponential(size=shape),
+    "log-normal": lambda rng, shape: rng.lognormal(size=shape),
+    "gamma(0.3)": lambda rng, shape: rng.gamma(0.3, size=shape),
+    "Cauchy": lambda rng, shape: rng.standard_cauchy(shape),
+}
+CHANGES: dict[str, Callable[..., np.ndarray]] = {
+    "1.5 times as wide": lambda rng, shape: 1.5 * rng.normal(size=shape),
+    "skewed": lambda rng, shape: rng.exponential(size=shape) - 1,
+    "heavy tails": lambda rng, shape: 0.7 * rng.standard_t(2, shape),
+}
+BLOCKS = {
+    "strata": np.arange(60) % 3,
+    "pairs": np.arange(60) % 30,
+    "clusters": np.arange(60) // 3,
+}
+
+
+def shifted(law: str, sizes: tuple[int, ...], d: int, shift: float, blocks: Any = None) -> Draw:
+    """Groups that differ by a shift alone. Each block adds an effect from the same law."""
+
+    def draw(rng: np.random.Generator) -> dict[str, Any]:
+        groups = np.repeat(np.arange(len(sizes)), sizes)
+        X = LAWS[law](rng, (len(groups), d)) + shift * groups[:, None]
+        if blocks is not None:
+            X += LAWS[law](rng, (blocks.max() + 1, d))[blocks]
+        return {"X": X, "groups": groups, "blocks": blocks}
+
+    return draw
+
+
+def described(sizes: tuple[int, ...], d: int) -> str:
+    return f"{' + '.join(map(str, sizes))}, d = {d}"
+
+
+def _marks(**inputs: Any) -> np.ndarray:
+    return lp.glp_test(**inputs, n_resamples=999).table["significant"].to_numpy()
+
+
 def glp_shift() -> Iterator[Row]:
-    """How often a pure shift is flagged at a higher order."""
+    """How often a pure shift is marked at any higher order."""
+    shapes = [((10, 10), 500), ((25, 25), 500), ((12, 40), 20), ((15,) * 5, 50), ((300, 300), 1)]
+    for law in LAWS:
+        draws = {described(sizes, d): shifted(law, sizes, d, 0.5) for sizes, d in shapes}
+        draws["300 + 300, d = 20"] = shifted(law, (300, 300), 20, 0.5)
+        draws["10 + 10, d = 3000"] = shifted(law, (10, 10), 3000, 0.5)
+        for name, blocks in BLOCKS.items():
+            draws[f"30 + 30, d = 50, {name}"] = shifted(law, (30, 30), 50, 1, blocks)
+        for data, draw in draws.items():
+            yield rate(law, data, simulate(_marks, draw, runs=500)[:, 1:].any(axis=1))
 
-    def flags(**inputs: Any) -> np.ndarray:
-        return lp.glp_test(**inputs, n_resamples=999).table["significant"].to_numpy()
 
-    for law, sizes in [("normal", (25, 25)), ("normal", (10, 10)), ("exponential", (25, 25))]:
-        flagged = simulate(flags, independent(law, sizes, 500, shift=1), runs=500)
-        for order in (2, 3, 4):
-            data = f"shifted {law}, {sizes[0]} + {sizes[1]}, d = 500"
-            yield rate(f"GLP's order {order}", data, flagged[:, order - 1])
+def _changed(change: str, m: int, d: int, shift: float, rng: np.random.Generator) -> dict[str, Any]:
+    X, groups = lp.stack(rng.normal(size=(m, d)), CHANGES[change](rng, (m, d)) + shift)
+    return {"X": X, "groups": groups}
+
+
+def glp_marks() -> Iterator[Row]:
+    """How often a difference from a normal group is marked at its own order."""
+    for order, change in enumerate(CHANGES, 2):
+        for m, d in [(10, 200), (25, 100), (100, 1), (100, 20)]:
+            for shift, test in enumerate(["alone", "beside a shift"]):
+                marks = simulate(_marks, partial(_changed, change, m, d, shift), runs=200)
+                yield rate(test, f"{change}, {described((m, m), d)}", marks[:, order - 1])
 
 
 def repeated_rows(rng: np.random.Generator) -> dict[str, Any]:
@@ -159,7 +213,5 @@ def compare() -> Iterator[Row]:
 
 
 if __name__ == "__main__":
-    main(
-        "level",
-        {f.__name__: f for f in (glp, glp_shift, graphs, categories, distances, shortcut, compare)},
-    )
+    sections = glp, glp_shift, glp_marks, graphs, categories, distances, shortcut, compare
+    main("level", {f.__name__: f for f in sections})

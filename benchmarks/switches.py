@@ -43,9 +43,9 @@ def _repeated(name: str, test: Any, law: str, sizes: tuple[int, ...]) -> Row:
 
 
 def glp() -> Iterator[Row]:
-    for combine in ("kernel", "merge", "fisher"):
+    for combine in ("kernel", "merge"):
         test = partial(lp.glp_test, combine=combine)
-        for law in ("normal, d = 3", "five levels")[combine == "fisher" :]:
+        for law in ("normal, d = 3", "five levels"):
             yield _repeated(f"GLP, {combine}", test, law, (2500, 2500))
     yield _repeated("GLP, kernel", lp.glp_test, "five levels", (6000, 3000, 3000))
 

@@ -88,7 +88,7 @@ def test_order_and_names_do_not_matter(run, seed, k, tied):
     X = X.round() if tied else X
     rows, names = rng.permutation(len(X)), rng.permutation(list("wxyz"))
     first, second = run(X, groups), run(X[rows][:, rng.permutation(5)], names[groups][rows])
-    if first.test == "GLP test" and first.selected != second.selected:
+    if first.test == "GLP test" and first.selected != second.selected and not same(first, second):
         # The orders are selected by Monte Carlo p-values, so compare where there are none.
         first = run(X, groups, method="asymptotic")
         second = run(X[rows][:, ::-1], names[groups][rows], method="asymptotic")

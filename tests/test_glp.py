@@ -10,6 +10,8 @@ from scipy import stats
 
 import lpgraph as lp
 from lpgraph.lp import _spectral
+from lpgraph.lp._alignment import specific_pvalues
+from lpgraph.samples._samples import prepare
 
 PUBLISHED = {
     "leukemia": [0.209238, 0.022146, 0.002026, 0.033362],
@@ -111,16 +113,6 @@ def test_statistic_is_pearson_of_the_communities(rng):
         assert result.embedding.shape == (90, 2)
 
 
-def test_a_shift_is_not_reported_as_shape(rng):
-    groups = np.repeat([0, 1], 25)
-    charts = [
-        lp.glp_test(rng.normal(size=(50, 500)) + groups[:, None], groups, n_resamples=499, rng=s)
-        for s in range(100)
-    ]
-    flagged = np.mean([chart.table["significant"] for chart in charts], axis=0)
-    assert flagged[0] == 1 and (flagged[1:] <= 0.12).all()
-
-
 @pytest.mark.parametrize("variant", ["calibrated", "published"])
 @pytest.mark.parametrize("c", [0, 0.5, 1])
 def test_degenerate_graphs_and_empty_clusters(variant, c, rng):
@@ -153,18 +145,77 @@ def test_bad_options(option):
         lp.glp_test([1, 2, 3, 4], [0, 0, 1, 1], **option)
 
 
-def test_a_shift_of_skewed_data_confirms_order_1_alone(rng):
-    groups = np.repeat([0, 1], [40, 20])
-    X = rng.lognormal(size=(60, 300)) + groups[:, None]
+def marks(X, groups, **options):
+    table = lp.glp_test(X, groups, n_resamples=199, rng=0, **options).table
+    return table["significant"].to_numpy()
+
+
+@pytest.mark.parametrize(
+    ("law", "sizes", "d"),
+    [
+        ("exponential", (25, 25), 100),
+        ("lognormal", (10, 10), 500),
+        ("lognormal", (12, 20, 30), 30),
+        ("normal", (10, 10), 200),
+    ],
+)
+def test_a_shift_marks_order_1_alone(law, sizes, d, rng):
+    groups = np.repeat(range(len(sizes)), sizes)
+    draws = getattr(rng, law)(size=(40, len(groups), d)) + 0.5 * groups[:, None]
+    marked = np.array([marks(X, groups) for X in draws])
+    assert marked[:, 0].mean() >= 0.9 and marked[:, 1:].any(axis=1).mean() <= 0.1
+
+
+def test_the_table_the_sentence_the_plot_and_screen_have_the_same_marks(rng):
+    groups = np.repeat([0, 1], 30)
+    X = rng.exponential(size=(60, 200)) + 0.5 * groups[:, None]
     result = lp.glp_test(X, groups, n_resamples=199, rng=0)
-    X[:] = 0  # the table is completed when first read, from the data as they were
-    assert result.table["significant"].sum() > 1
-    assert result.table["confirmed"].tolist() == [True, False, False, False]
+    assert list(result.table) == ["statistic", "pvalue", "adjusted_pvalue", "significant"]
+    assert result.table.loc[2, "statistic"] > 0.5  # the communities alone would mark order 2
+    assert result.table["significant"].tolist() == [True, False, False, False]
+    assert result.selected == (1,) and "differ at order 1 (location)." in repr(result)
+    first, *rest = (bar.get_facecolor() for bar in result.plot().patches)
+    assert len(set(rest)) == 1 and first not in rest
+    screened = lp.screen(X, groups, {"all": range(200)}, test="glp", n_resamples=199, rng=0)
+    assert screened.table["kind"].tolist() == ["order 1"]
 
 
-@pytest.mark.parametrize("d", [10, 300])
-def test_a_stretch_confirms_order_2(d, rng):
-    groups = np.repeat([0, 1], 40)
-    X = rng.normal(size=(80, d)) * (1 + 2 * groups[:, None])
-    assert lp.glp_test(X, groups, n_resamples=199, rng=0).table.loc[2, "confirmed"]
-    assert "confirmed" not in lp.glp_test(X, groups, variant="published").table
+@pytest.mark.parametrize("shift", [0, 1])
+def test_spread_and_skewness_are_marked_alone_or_beside_a_shift(shift, rng):
+    normal = rng.normal(size=(40, 100))
+    assert marks(*lp.stack(normal, shift + 1.5 * rng.normal(size=(40, 100))))[1]
+    assert marks(*lp.stack(normal, shift + rng.exponential(size=(40, 100)) - 1))[2]
+
+
+def test_a_difference_in_correlation_is_found_and_not_marked_as_another_kind(rng):
+    linked = 0.5 * rng.normal(size=(40, 100)) + 0.866 * rng.normal(size=(40, 1))
+    result = lp.glp_test(*lp.stack(rng.normal(size=(40, 100)), linked), n_resamples=199, rng=0)
+    assert result.pvalue <= 0.05 and not result.table["significant"].any()
+    assert "No order has been shown" in repr(result)
+
+
+def test_an_order_without_a_contrast_is_marked_only_if_no_lower_order_differs(rng):
+    groups, X = np.repeat([0, 1], 7), rng.lognormal(size=(14, 300))
+    shifted = lp.glp_test(X + 2 * groups[:, None], groups, rng=0)
+    assert shifted.selected == (1,) and "cannot tell order 2" in repr(shifted)
+    alone = {1: 0.4, 2: 0.001, 3: 0.3, 5: 0.002}
+    assert specific_pvalues(prepare(X, groups), alone)[0].tolist() == [0.4, 0.001, 0.3, 1]
+
+
+def test_marks_ignore_the_order_of_rows_and_columns_and_the_units(rng):
+    groups = np.repeat([0, 1, 2], [15, 20, 25])
+    X = rng.exponential(size=(60, 40)) * (1 + (groups == 2))[:, None] + groups[:, None]
+    rows = rng.permutation(60)
+    first = lp.glp_test(X, groups, method="asymptotic")
+    second = lp.glp_test(7 * X[rows, ::-1] - 3, -groups[rows], method="asymptotic")
+    pd.testing.assert_frame_equal(first.table, second.table, rtol=1e-4)
+
+
+def test_fishers_limit_is_refused_unless_it_is_the_published_one_or_has_one_order(rng):
+    x, groups = rng.integers(5, size=60), np.arange(60) % 2
+    fisher = {"combine": "fisher", "method": "asymptotic"}
+    with pytest.raises(ValueError, match="no asymptotic null"):
+        lp.glp_test(x, groups, **fisher)
+    for options in ({"orders": 1}, {"variant": "published"}):
+        result = lp.glp_test(x, groups, **fisher, **options)
+        assert result.pvalue == pytest.approx(stats.combine_pvalues(result.table["pvalue"]).pvalue)

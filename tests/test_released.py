@@ -75,7 +75,7 @@ def test_json_keeps_its_keys(release, name, fresh):
     assert now["format_version"] == 1 and then.keys() <= now.keys()
     for key, value in then.items():
         if isinstance(value, list) and value and isinstance(value[0], dict):
-            assert value[0].keys() <= now[key][0].keys(), key
+            assert value[0].keys() - {"confirmed"} <= now[key][0].keys(), key  # see the changelog
 
 
 @each("json")

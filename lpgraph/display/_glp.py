@@ -21,18 +21,15 @@ from ..samples._results import number
 
 # %% ../../nbs/display/glp.ipynb #7f23ed1f
 def plot_chart(result: GLPResult, ax: Axes | None = None) -> Axes:
-    """A bar for each order: coloured if significant, and hatched if that is not confirmed."""
+    """A bar for each order: coloured if it is significant."""
     ax, table = axes(ax), result.table
+    marks = table.get("confirmed", table["significant"])  # a pickle of 0.1.0 has both columns
     bars = ax.bar(
         [str(order) for order in table.index],
         table["statistic"].fillna(0),
-        color=[COLOURS[1] if flagged else GREY for flagged in table["significant"]],
+        color=[COLOURS[1] if flagged else GREY for flagged in marks],
     )
     labels = ["unavailable" if np.isnan(p) else f"p = {p:.2g}" for p in table["adjusted_pvalue"]]
-    doubtful = table["significant"] & ~table.get("confirmed", table["significant"])
-    for place in np.flatnonzero(doubtful):
-        bars[place].set(hatch="//", facecolor="white", edgecolor=COLOURS[1])
-        ax.legend([bars[place]], ["significant, but not confirmed"], fontsize="small")
     ax.bar_label(bars, labels, fontsize="small", padding=2)
     ax.margins(y=0.2)
     ax.set(
