@@ -18,7 +18,7 @@ from ..core._options import check_count
 from ..core._tables import Floats, Ints, encode, listing
 from ..design._permutations import Resampling, resampling
 from ..lp._basis import lp_scores
-from ..lp._glp import GLPSettings, confirmed_orders, glp_test
+from ..lp._glp import GLPSettings, glp_test
 from ..samples._examination import examined
 from ..samples._metrics import metric_name
 from ..samples._results import Checked, design_notes, draw, number
@@ -48,7 +48,7 @@ class ScreenResult(Checked):
     table : DataFrame
         A row for each set, strongest first: `n_features` found, `n_missing`, `statistic`, `pvalue`,
         `adjusted_pvalue`, `significant`, and for a significant set the `kind` of difference, where
-        the test names one. GLP names its confirmed orders. A set that was too small to test has no
+        the test names one. GLP names its marked orders. A set that was too small to test has no
         p-value.
     missing : dict
         For each set that has any, the members that are not in the data.
@@ -120,19 +120,13 @@ class _Sets:
     def _glp_outcome(self, columns: Ints, count: int) -> Outcome:
         (settings, adjusted, scores), options = self._glp, replace(self.options, n_resamples=count)
         own = adjusted.changed(X=adjusted.X[:, columns])
-        run = settings.analyse(own, options, [score[:, columns] for score in scores])
-
-        published = settings.variant == "published"
-
-        def kind(notes: list[str]) -> str | None:
-            orders = (
-                run.selected if published else confirmed_orders(self.sample.columns(columns), run)
-            )
-            return "order " + " + ".join(map(str, orders)) if orders else None
-
-        return Outcome(
-            run.statistic, float(run.pvalue), kind, (run.note if published else "", *adjusted.notes)
+        known = [score[:, columns] for score in scores]
+        run = settings.analyse(self.sample.columns(columns), own, options, known)
+        orders, notes = (
+            (run.selected, run.notes) if settings.variant == "published" else (run.marked, ())
         )
+        kind = "order " + " + ".join(map(str, orders)) if orders else None
+        return Outcome(run.statistic, float(run.pvalue), kind, (*notes, *adjusted.notes))
 
     def trial(self, place: int) -> Trial:
         columns = np.concatenate([self._columns_of[member] for member in self.members[place]])
