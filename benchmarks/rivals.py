@@ -6,7 +6,16 @@ from typing import Any
 
 import numpy as np
 from harness import Row, main
-from level import Draw, independent, levels, rate, repeated_measures, repeated_rows, simulate
+from level import (
+    Draw,
+    independent,
+    levels,
+    rate,
+    repeated_measures,
+    repeated_rows,
+    shifted,
+    simulate,
+)
 from published import PUBLISHED, PUBLISHED_RUNS, SETUPS
 from scipy import stats
 from scipy.special import expit
@@ -71,6 +80,16 @@ def dispersion() -> Iterator[Row]:
         "shifted normal, 8 + 40, d = 50": independent("normal", (8, 40), 50, 3),
         "shifted normal, 3 + 5 + 6 + 6, d = 10": independent("normal", (3, 5, 6, 6), 10, 3),
         "shifted exponential, 20 + 20, d = 1": independent("exponential", (20, 20), 1, 10),
+        "shifted exponential, 8 + 40, d = 1": shifted("exponential", (8, 40), 1, 10),
+        "shifted exponential, 10 + 15 + 20, d = 3": shifted("exponential", (10, 15, 20), 3, 10),
+        "shifted log-normal, 8 + 8, d = 1": shifted("log-normal", (8, 8), 1, 30),
+        "shifted log-normal, 15 + 30, d = 1": shifted("log-normal", (15, 30), 1, 30),
+        "shifted log-normal, 8 + 8, d = 20": shifted("log-normal", (8, 8), 20, 30),
+        "shifted gamma(0.3), 5 + 5 + 5, d = 1": shifted("gamma(0.3)", (5, 5, 5), 1, 10),
+        "shifted gamma(0.3), 12 + 20, d = 1": shifted("gamma(0.3)", (12, 20), 1, 10),
+        "shifted log-normal, 12 + 12 in strata": shifted(
+            "log-normal", (12, 12), 1, 30, np.arange(24) % 2
+        ),
         "repeated measures, with blocks": repeated_measures,
         "confounded, n = 80, with the covariate": confounded,
     }

@@ -90,6 +90,23 @@ def test_a_wild_row_leaves_the_other_distances_to_the_median(rng):
     assert far.to_numpy() == pytest.approx(near.to_numpy(), abs=1e-3)
 
 
+@pytest.mark.parametrize("centre", ["median", "centroid"])
+def test_dispersion_holds_its_level_on_small_skewed_groups_far_apart(centre, rng):
+    groups = np.repeat([0, 1, 2], [5, 6, 7])
+    pvalues = [
+        lp.dispersion_test(x + 20 * groups, groups, centre=centre, n_resamples=39, rng=seed).pvalue
+        for seed, x in enumerate(rng.gamma(0.3, size=(250, 18)))
+    ]
+    assert np.mean(np.array(pvalues) <= 0.05) <= 0.08
+
+
+def test_dispersion_pvalue_ignores_rotation_and_units(rng):
+    groups = np.repeat([0, 1], [5, 7])
+    X = rng.exponential(size=(12, 3)) + 10 * groups[:, None]
+    turned = 1000 * X @ np.linalg.qr(rng.normal(size=(3, 3)))[0] - 5
+    assert lp.dispersion_test(X, groups).pvalue == lp.dispersion_test(turned, groups).pvalue
+
+
 def test_dispersion_of_groups_that_do_not_vary():
     assert lp.dispersion_test(*lp.stack([0.1] * 5, [0.7] * 7)).pvalue == 1
     assert lp.dispersion_test(*lp.stack([0.1] * 8, [1, 2, 4, 5, 8, 9, 11, 12]), rng=0).pvalue < 0.05

@@ -35,14 +35,30 @@ def distances_to_centres(points: Points, codes: Ints, centre: str) -> Floats:
     return np.sqrt(np.where(squares > 1e-12 * by_axis.sum(axis=1), squares, 0))
 
 # %% ../../nbs/ksample/dispersion.ipynb #8250f259
+_ROUNDING = 1e-14  # a sum of squares that is this share of the distances' own is rounding error
+
+
 def _f_ratio(z: Floats, without: LinearModel, with_groups: LinearModel) -> float:
     total, left = (float(np.sum(p.residuals(z) ** 2)) for p in (without, with_groups))
-    rounding, added = 1e-14 * float(z @ z), with_groups.rank - without.rank
+    rounding, added = _ROUNDING * float(z @ z), with_groups.rank - without.rank
     if total <= rounding or not added:
         return 0.0
     if left <= rounding:
         return np.inf
     return max(total - left, 0) / added / (left / (len(z) - with_groups.rank))
+
+# %% ../../nbs/ksample/dispersion.ipynb #d6f4c249
+def _without_position(sample: Sample, aligned: Points) -> Points:
+    """The centred rows, with each group moved to b (z̄_g − z̄), where b is their slope on z."""
+    restored = np.sqrt(sample.sizes / (sample.sizes - 1))[sample.codes]
+    rows = aligned.values * restored[:, None]
+    z = distances_to_centres(aligned, sample.codes, "median") * restored
+    left = sample.design.model.residuals(z)
+    means = (np.bincount(sample.codes, left) / sample.sizes)[sample.codes]
+    within = left - means
+    if within @ within > _ROUNDING * (z @ z):  # two rows always lie equally far from their median
+        rows += np.outer(means - left.mean(), within @ rows / (within @ within))
+    return Points(rows, aligned.signs)
 
 # %% ../../nbs/ksample/dispersion.ipynb #1fba0f7d
 def _cautious_null(
@@ -50,8 +66,7 @@ def _cautious_null(
 ) -> Null:
     """Of the nulls for the rows as they lie and for the aligned rows, the one with the larger p."""
     as_they_lie = spread_score(points, sample, centre)
-    restored = np.sqrt(sample.sizes / (sample.sizes - 1))[sample.codes, None]
-    without_position = spread_score(Points(aligned.values * restored, points.signs), sample, centre)
+    without_position = spread_score(_without_position(sample, aligned), sample, centre)
     observed = spread_score(aligned, sample, centre)(sample.codes[None])[0]
 
     def second(labels: Ints) -> Floats:
