@@ -1,4 +1,7 @@
+import inspect
+
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -6,6 +9,7 @@ from scipy import stats
 from scipy.spatial.distance import cdist, pdist, squareform
 from sklearn.metrics import pairwise_distances
 
+import lpgraph as lp
 from lpgraph.samples._metrics import distances_of
 
 SCIPY = """braycurtis canberra chebyshev cityblock correlation cosine euclidean hamming
@@ -59,3 +63,52 @@ def test_fast_euclidean_distances_are_accurate(seed, offset, gap):
 def test_errors(X, metric, message):
     with pytest.raises(ValueError, match=message):
         distances_of(X, metric)
+
+
+TAKE_A_METRIC = [
+    name
+    for name in lp.__all__
+    if inspect.isfunction(call := getattr(lp, name))
+    and "metric" in inspect.signature(call).parameters
+]
+
+
+@pytest.mark.parametrize("name", [*TAKE_A_METRIC, "screen", "compare_to_control"])
+def test_an_asymmetric_function_is_refused(name, rng):
+    X, groups = rng.dirichlet(np.ones(3), 24), np.arange(24) % 2
+    arguments = {
+        "similarity_graph": (X,),
+        "manova": (pd.DataFrame(X, columns=list("xyz")).assign(arm=groups), "arm"),
+        "compare_to_control": (X, groups, 0),
+        "screen": (X, groups, {"all": [0, 1, 2]}),
+    }.get(name, (X, groups))
+    options = {"test": "energy"} if name == "screen" else {}
+    with pytest.raises(ValueError, match="not symmetric"):
+        getattr(lp, name)(*arguments, metric=stats.entropy, **options)
+
+
+def test_an_asymmetric_distance_between_objects_or_categories_is_refused():
+    words, one_way = ["a", "ab", "abc", "b"], lambda a, b: len(set(a) - set(b))
+    with pytest.raises(ValueError, match="not symmetric"):
+        lp.energy_test(words, [0, 0, 1, 1], metric=one_way)
+    with pytest.raises(ValueError, match="not symmetric"):
+        lp.categorical_test(pd.DataFrame([[3, 1], [2, 2]] * 2, words), distance=one_way)
+
+
+def test_many_rows_cost_little_more_than_a_call_for_each_pair_and_one_odd_row_is_found(rng):
+    x, calls = rng.normal(size=(700, 1)), []
+
+    def gap(a, b):
+        calls.append(None)
+        return abs(a[0] - b[0])
+
+    assert np.allclose(distances_of(x, gap).matrix(), cdist(x, x))
+    assert len(calls) < 1.1 * 700 * 699 / 2
+    with pytest.raises(ValueError, match=r"not symmetric.*row 123"):
+        distances_of(x, lambda a, b: gap(a, b) + (a[0] == x[123, 0]))
+
+
+def test_a_function_may_be_asymmetric_by_rounding(rng):
+    X = rng.normal(size=(20, 3))
+    rounded = distances_of(X, lambda a, b: np.linalg.norm(a - b) * (1 + 1e-6 * (a[0] > b[0])))
+    assert np.allclose(rounded.matrix(), cdist(X, X))

@@ -6,8 +6,7 @@
 __all__ = ['checked_matrix', 'holds_objects', 'pairwise', 'stand_in']
 
 # %% ../../nbs/samples/matrices.ipynb #52ee2da9
-from collections.abc import Callable
-from itertools import combinations
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -16,6 +15,7 @@ from scipy import sparse
 from scipy.spatial.distance import squareform
 
 from ..core._distances import check_rows, strips
+from ..core._options import Stream, stream
 from ..core._tables import Floats, as_frame, comes_from, is_anndata, is_distance_matrix
 from ._rows import comparable, row_names
 
@@ -85,12 +85,43 @@ def holds_objects(X: Any) -> bool:
         return True
     return array is None or array.ndim != 2 or array.dtype.kind not in "biuf"
 
+# %% ../../nbs/samples/matrices.ipynb #2c624540
+_BOTH_WAYS = 20_000  # pairs, which take a fraction of a second; enough for all those of 141 rows
+_FEWEST_PARTNERS = 10  # on each side of a row, so that one odd row cannot escape
 
+
+def _check_symmetric(there: Floats, back: Floats, pairs: list[tuple[int, int]]) -> None:
+    # The function may work in single precision, whatever type it returns.
+    slack = _tolerance(np.dtype(np.float32)) * np.abs(there[np.isfinite(there)]).max(initial=0)
+    if len(wrong := np.flatnonzero(~np.isclose(there, back, rtol=0, atol=slack, equal_nan=True))):
+        at = min(wrong, key=lambda place: sorted(pairs[place]))
+        raise ValueError(
+            "The metric is not symmetric: it gives {2:.6g} from row {0} to row {1}, and {3:.6g} "
+            "back. Use one that is, such as the mean of the two directions.".format(
+                *pairs[at], there[at], back[at]
+            )
+        )
+
+# %% ../../nbs/samples/matrices.ipynb #dfe7fec3
 def pairwise(items: Any, metric: Callable[[Any, Any], Any]) -> Floats:
-    """The matrix of a function's distances."""
-    check_rows(len(items), 10_000, "A metric given as a function", "a named metric")
-    values = [np.asarray(metric(a, b), dtype=float).item() for a, b in combinations(items, 2)]
-    return checked_matrix(values, "The metric's output")
+    """The n × n matrix of a symmetric function's distances."""
+    n = len(items)
+    check_rows(n, 10_000, "A metric given as a function", "a named metric")
+    order = stream(0, Stream.NODE_ORDER).permutation(n).tolist()
+    reach, D = 1 + max(_FEWEST_PARTNERS, _BOTH_WAYS // max(n, 1)), np.zeros((n, n))
+
+    def measured(pairs: Iterable[tuple[int, int]]) -> Floats:
+        return np.array([np.asarray(metric(items[i], items[j]), float).item() for i, j in pairs])
+
+    near = [(i, j) for place, i in enumerate(order) for j in order[place + 1 : place + reach]]
+    there, back = measured(near), measured((j, i) for i, j in near)
+    _check_symmetric(there, back, near)
+    for (i, j), distance in zip(near, (there + back) / 2, strict=True):
+        D[i, j] = D[j, i] = distance
+    for place, i in enumerate(order):
+        far = order[place + reach :]
+        D[i, far] = D[far, i] = measured((i, j) for j in far)
+    return checked_matrix(D, "The metric's output")
 
 # %% ../../nbs/samples/matrices.ipynb #106ab86d
 def stand_in(like: Any, n: int) -> Any:
