@@ -77,3 +77,19 @@ def test_stack_matches_columns_by_name():
         lp.stack(a, a.rename(columns={"y": "z"}))
     with pytest.raises(ValueError, match="same 2 columns"):
         lp.stack(a, np.ones((2, 3)))
+
+
+def test_stack_keeps_the_order_of_its_names_and_claims_no_trend(rng):
+    a, b, c = rng.normal(size=(3, 20))
+    X, groups = lp.stack(a, b + 3, names=["before", "after"])
+    contrasts = lp.compare(X, groups, n_resamples=99, rng=0).contrasts
+    assert contrasts.index[0][-2:] == ("before", "after") and contrasts["low"].iloc[0] > 0
+    assert groups.tolist() == ["before"] * 20 + ["after"] * 20 and groups[-1] == "after"
+    assert np.array_equal(X[groups == "after", 0], b + 3) and (groups[:20] != "after").all()
+    assert np.unique(groups).tolist() == ["after", "before"]
+    named, plain = (
+        lp.compare(*lp.stack(a, b + 0.3, c + 0.6, names=names), n_resamples=99, rng=0)
+        for names in (["low", "mid", "high"], None)
+    )
+    assert named.group_sizes.index.tolist() == ["low", "mid", "high"]
+    assert (named.statistic, named.pvalue) == (plain.statistic, plain.pvalue)

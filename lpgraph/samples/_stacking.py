@@ -87,14 +87,16 @@ def stack(*samples: Any, names: Any = None) -> tuple[Any, Any]:
         Two or more samples with the same columns. Frames are matched by column name. A column that
         is categorical in one sample is categorical in the result, with the levels of all.
     names : sequence, optional
-        A label for each sample. The default is 0, 1, ...
+        A label for each sample. The default is 0, 1, ... Results list the groups in this order, so
+        a difference is the later sample less the earlier.
 
     Returns
     -------
     X : ndarray or DataFrame
         The rows of all the samples. It is a DataFrame if any has column names or categories.
-    groups : ndarray
-        The label of each row.
+    groups : ndarray or Categorical
+        The label of each row. With `names`, a Categorical that has them as its categories. It is
+        not marked as ordered, so no trend is tested.
 
     Examples
     --------
@@ -106,12 +108,13 @@ def stack(*samples: Any, names: Any = None) -> tuple[Any, Any]:
     if len(samples) < 2:
         raise ValueError(f"stack needs at least two samples, and got {len(samples)}.")
     labels = pd.Index(range(len(samples)) if names is None else list(names), tupleize_cols=False)
-    if len(labels) != len(samples) or not labels.is_unique:
+    if len(labels) != len(samples) or not labels.is_unique or labels.hasnans:
         raise ValueError(f"names must hold {len(samples)} different labels, one for each sample.")
     frames = [as_frame(sample) for sample in samples]
     named = [f.columns for f in frames if not f.columns.equals(pd.RangeIndex(f.shape[1]))]
     columns = named[0] if named else frames[0].columns
     X = _concatenated([_in_order(f, columns, place) for place, f in enumerate(frames)], columns)
     plain = not named and len(set(X.dtypes)) == 1 and isinstance(X.dtypes.iloc[0], np.dtype)
-    groups = np.repeat(labels.to_numpy(), [len(frame) for frame in frames])
+    codes = np.repeat(np.arange(len(frames)), [len(frame) for frame in frames])
+    groups = codes if names is None else pd.Categorical.from_codes(codes, labels)
     return X.to_numpy(copy=True) if plain else X, groups
