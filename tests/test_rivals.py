@@ -1,5 +1,7 @@
 """MMD-FUSE, GPK, RISE and the classifier test."""
 
+import pickle
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,9 +9,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 from scipy.spatial.distance import cdist
+from sklearn.calibration import CalibratedClassifierCV
 from sklearn.datasets import load_iris
 from sklearn.ensemble import RandomForestClassifier
+from sklearn.feature_selection import SelectKBest, mutual_info_classif
 from sklearn.linear_model import LogisticRegression
+from sklearn.model_selection import GridSearchCV, KFold, RepeatedKFold, ShuffleSplit
 from sklearn.multiclass import OutputCodeClassifier
 from sklearn.neighbors import KNeighborsClassifier
 from sklearn.pipeline import make_pipeline
@@ -153,3 +158,33 @@ def test_they_work_by_name_in_screen_and_power(name, rng):
     assert found.table.loc["yes", "pvalue"] <= 0.01
     study = lp.power(name, "scale, d = 2", effect=4, runs=3, n_resamples=19, rng=0)
     assert study.table["power"].tolist() == [1]
+
+
+UNSEEDED = {
+    "splitter": CalibratedClassifierCV(KNeighborsClassifier(), cv=KFold(3, shuffle=True)),
+    "splitter in a pipeline": make_pipeline(
+        StandardScaler(),
+        CalibratedClassifierCV(KNeighborsClassifier(), cv=RepeatedKFold(n_splits=2, n_repeats=2)),
+    ),
+    "candidate in a grid": GridSearchCV(
+        make_pipeline(LogisticRegression()),
+        [{"logisticregression": [RandomForestClassifier(5)]}],
+        cv=ShuffleSplit(2),
+    ),
+    "scoring function": make_pipeline(SelectKBest(mutual_info_classif, k=2), LogisticRegression()),
+}
+
+
+@pytest.mark.parametrize("name", UNSEEDED)
+def test_rng_fixes_every_unseeded_part_and_touches_nothing_else(name, rng):
+    X, groups = rng.normal(size=(80, 8)).round(), np.arange(80) % 2
+
+    def state():
+        return pickle.dumps((UNSEEDED[name], np.random.get_state()))  # noqa: NPY002
+
+    before = state()
+    first, second = (
+        lp.classifier_test(X, groups, estimator=UNSEEDED[name], n_resamples=19, rng=3)
+        for _ in range(2)
+    )
+    assert np.array_equal(first.null_distribution, second.null_distribution) and state() == before

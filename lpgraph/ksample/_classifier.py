@@ -7,6 +7,9 @@ __all__ = ['Outcome', 'relabelled_margins', 'smoother', 'ClassifierResult', 'cla
 
 # %% ../../nbs/ksample/classifier.ipynb #1f09189b
 from dataclasses import dataclass
+from functools import partial
+from inspect import signature
+from types import FunctionType
 from typing import Any
 
 import numpy as np
@@ -27,6 +30,35 @@ from ..samples._metrics import prepare_distances
 from ..samples._results import Result, common, number
 from ..samples._samples import Sample, prepare
 
+# %% ../../nbs/ksample/classifier.ipynb #b1d6bef2
+def _seeded(part: Any, state: int) -> Any:
+    """A part of a cloned estimator, with `state` for each `random_state` in it that is None."""
+    if type(part) in (list, tuple):
+        return type(part)(_seeded(item, state) for item in part)
+    if type(part) is dict:
+        return {
+            key: state
+            if item is None and str(key).endswith("random_state")
+            else _seeded(item, state)
+            for key, item in part.items()
+        }
+    if isinstance(part, FunctionType | partial):
+        seed = signature(part).parameters.get("random_state")
+        return partial(part, random_state=state) if seed and seed.default is None else part
+    if type(part).__name__ == "FrozenEstimator":  # `clone` does not copy it
+        raise ValueError(
+            "estimator holds a FrozenEstimator, which may have seen the rows that it would be "
+            "tested on. Pass one that can be trained here. To test a model that was trained on "
+            "other rows, pass its scores to compare."
+        )
+    if isinstance(part, type):
+        return part
+    if hasattr(part, "get_params"):
+        part.set_params(**_seeded(part.get_params(deep=False), state))
+    elif getattr(part, "random_state", state) is None:
+        part.random_state = state
+    return part
+
 # %% ../../nbs/ksample/classifier.ipynb #9375c302
 def _seeded_copy(estimator: Any, seed: int) -> Any:
     from sklearn.base import clone, is_classifier
@@ -37,18 +69,10 @@ def _seeded_copy(estimator: Any, seed: int) -> Any:
             "estimator must be a scikit-learn classifier, such as LogisticRegression(); "
             f"got {estimator!r}."
         )
-    model, state = clone(estimator), int(stream(seed, Stream.ESTIMATOR).integers(2**31))
-    settings = model.get_params()
-    if any(type(part).__name__ == "FrozenEstimator" for part in (model, *settings.values())):
-        raise ValueError(
-            "estimator holds a FrozenEstimator, which may have seen the rows that it would be "
-            "tested on. Pass one that can be trained here. To test a model that was trained on "
-            "other rows, pass its scores to compare."
-        )
-    unseeded = [key for key in settings if key.endswith("random_state") and settings[key] is None]
+    model = _seeded(clone(estimator), int(stream(seed, Stream.ESTIMATOR).integers(2**31)))
     # A support vector machine can score pairs of classes, and we need a score for each class.
-    shapes = [key for key in settings if key.endswith("decision_function_shape")]
-    return model.set_params(**dict.fromkeys(unseeded, state), **dict.fromkeys(shapes, "ovr"))
+    shapes = [key for key in model.get_params() if key.endswith("decision_function_shape")]
+    return model.set_params(**dict.fromkeys(shapes, "ovr"))
 
 # %% ../../nbs/ksample/classifier.ipynb #0100fcaa
 def _scores(model: Any, X: Floats, k: int) -> Floats:
@@ -193,7 +217,8 @@ def classifier_test(
         The rows, and the group of each.
     estimator : scikit-learn classifier or pipeline, optional
         A copy is trained once, on a random half that `rng` fixes, and the labels of the other half
-        are permuted. It gets an array of floats, with categories as indicators and with blocks and
+        are permuted. `rng` also seeds each `random_state` in the copy that is None, a splitter's
+        included. It gets an array of floats, with categories as indicators and with blocks and
         covariates regressed out, and the groups as numbers. The default is kernel ridge
         regression, cross-validated afresh for every labelling. It tests on every row, needs no
         split, and takes up to 5,000 rows.
