@@ -143,6 +143,16 @@ def test_reading(rng):
     assert "scale" in wide.reading and "Group 0 draws" in repr(wide)
 
 
+@pytest.mark.parametrize("role", ["blocks", "covariates", "time"])
+def test_nothing_is_read_from_free_relabelling_under_a_design(role, rng):
+    groups = np.arange(80) % 2
+    X = rng.normal(size=(80, 10)) + 2 * groups[:, None]
+    given = np.arange(80) // 20 if role == "blocks" else rng.permutation(80)
+    for test in (lp.edge_count_test, lp.crossmatch_test, lp.hamiltonian_test):
+        result = test(X, groups, n_resamples=99, rng=0, **{role: given})
+        assert result.pvalue <= 0.05 and result.reading is None and result.method == "permutation"
+
+
 def test_many_rows_and_many_copies_stay_small(rng):
     groups = np.arange(25_000) % 2
     tracemalloc.start()

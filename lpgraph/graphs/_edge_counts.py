@@ -39,11 +39,12 @@ class GraphResult(Result):
     ----------
     table : DataFrame
         For each pair of groups: the `observed` and `expected` numbers of edges, and their `z`.
-        These, and `reading`, take no account of blocks, covariates or time.
+        These take no account of blocks, covariates or time.
     reading : str or None
         The pattern in the counts when p ≤ 0.05, named after its textbook cause: "location" if the
         groups keep to themselves, "scale" if one draws the most edges, or "location and scale".
         It is not a diagnosis, since a change of shape or dependence leaves the same patterns.
+        With blocks, covariates or time it is None, since the design can leave them too.
     graph : Graph
         The graph whose edges were counted.
     groups : Series
@@ -106,7 +107,8 @@ def describe(graph: Graph, sample: Sample, pvalue: float) -> tuple[dict[str, Any
     """The fields of a `GraphResult`, and notes on them."""
     weights = graph._weights
     moments, sums = Moments.of(*weights.totals), weights.block_sums(sample.codes[None], sample.k)[0]
-    reading, sentence = _read(moments, sums, sample) if pvalue <= ALPHA else (None, "")
+    readable = sample.design.free and pvalue <= ALPHA
+    reading, sentence = _read(moments, sums, sample) if readable else (None, "")
     notes = [sentence if sample.design.free else IGNORES_DESIGN]
     if not mahalanobis_df(moments, sample.k):
         notes.append("The graph joins every pair of rows alike, so it shows nothing. Lower k.")

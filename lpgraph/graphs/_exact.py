@@ -117,7 +117,7 @@ def _mixed_edge_test(
         )
     elif (
         options.method == "auto"
-        and sample.blocks is None
+        and sample.design.free
         and (sample.k == 2 or sample.n <= _MOST_EXACT)
     ):
         sizes = np.bincount(sample.codes[np.union1d(i, j)]).tolist()
