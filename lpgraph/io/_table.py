@@ -42,6 +42,12 @@ def _column(
     return Column(variable.name, text_of(variable), study.places, codes, study.place)
 
 # %% ../../nbs/io/table.ipynb #848deaac
+def _as_declared(values: pd.Categorical, cells: pd.Series) -> pd.Categorical:
+    """The labels that were read from categorical `cells`, with the order that those have."""
+    ascending = values.take(np.argsort(cells.cat.codes.to_numpy())).dropna()
+    return values.reorder_categories(list(ascending.unique()), ordered=cells.cat.ordered)
+
+
 def _labels(variable: Variable, column: Column, options: FileOptions, setting: Setting) -> Reading:
     if words := sorted(column.absent - {"", *options.missing, *variable.missing}):
         count = sum(cell == words[0] for cell in column.cells)
@@ -53,7 +59,10 @@ def _labels(variable: Variable, column: Column, options: FileOptions, setting: S
         setting = replace(setting, case="keep")
     if variable.kind == "text":
         return Reading("labels", categories(column, setting).values)
-    return labels(column, setting)
+    reading = labels(column, setting)
+    if variable.typed and isinstance(variable.cells.dtype, pd.CategoricalDtype):
+        return replace(reading, values=_as_declared(reading.values, variable.cells))
+    return reading
 
 # %% ../../nbs/io/table.ipynb #552865a7
 def _stored_numbers(variable: Variable, setting: Setting) -> Reading:

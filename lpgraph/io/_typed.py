@@ -65,6 +65,17 @@ def _check_parquet(data: bytes) -> None:
     lengths = (compute.binary_length(c.dictionary).take(c.indices) for c in coded)
     check_bytes(sum(compute.sum(length).as_py() or 0 for length in lengths))
 
+# %% ../../nbs/io/typed.ipynb #6414d4d2
+def _with_orders(frame: pd.DataFrame, about: Mapping[str, Any]) -> pd.DataFrame:
+    """The frame, with the columns of numbers that pandas' metadata call ordered as categories."""
+    ordered = [
+        c["name"] for c in about.get("columns", ()) if (c.get("metadata") or {}).get("ordered")
+    ]
+    for place in (j for j, name in enumerate(frame) if str(name) in ordered):
+        if _KINDS.get(pd.api.types.infer_dtype(column := frame.iloc[:, place])) == "number":
+            frame.isetitem(place, pd.Categorical(column, ordered=True))
+    return frame
+
 # %% ../../nbs/io/typed.ipynb #e5701e61
 @reads("bytes")
 def parquet_file(source: Source) -> Study | None:
@@ -80,9 +91,10 @@ def parquet_file(source: Source) -> Study | None:
         frame = table.to_pandas(integer_object_nulls=True)
     except (pyarrow.ArrowException, OSError) as error:
         raise ValueError(f"The Parquet file is damaged: {error}") from error
-    variables = typed_variables(frame)
+    about = table.schema.pandas_metadata or {}
+    variables = typed_variables(_with_orders(frame, about))
     if not isinstance(frame.index, pd.RangeIndex) or frame.index.name:  # it names the rows
-        index = typed_variables(frame[[]].reset_index(allow_duplicates=True))
+        index = typed_variables(_with_orders(frame[[]].reset_index(allow_duplicates=True), about))
         variables = [replace(level, kind="identifier") for level in index] + variables
     return _typed_study(variables, len(frame))
 
