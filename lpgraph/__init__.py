@@ -65,6 +65,7 @@ from lpgraph.core._storage import forward_released_modules as _forward_released_
 
 if TYPE_CHECKING:
     from lpgraph import datasets, simulate
+    from lpgraph.core._writing import write_table
     from lpgraph.samples._compositions import rarefy
     from lpgraph.samples._results import Result
     from lpgraph.samples._stacking import stack
@@ -132,6 +133,7 @@ _HOMES = {
     "similarity_graph": "graphs._similarity",
     "stack": "samples._stacking",
     "tabulate_categories": "graphs._tabulation",
+    "write_table": "core._writing",
 }
 
 __all__ = [
@@ -168,6 +170,7 @@ __all__ = [
     "simulate",
     "stack",
     "tabulate_categories",
+    "write_table",
 ]
 
 
