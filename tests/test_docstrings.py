@@ -28,7 +28,7 @@ PUBLIC = {
     if not inspect.ismodule(item := getattr(module, name))
 }
 # These move data about, and implement no published method.
-NO_REFERENCES = {"stack", "read_table", "load", "subsample", "Scenario"}
+NO_REFERENCES = {"stack", "read_table", "write_table", "load", "subsample", "Scenario"}
 
 
 def sections(item):

@@ -113,6 +113,10 @@ def write_table(table: pd.DataFrame | pd.Series, path: str | os.PathLike[str]) -
         as it is. In CSV, one that starts with =, +, - or @ gets an apostrophe before it. The file
         is written whole or not at all.
 
+    Returns
+    -------
+    None
+
     Examples
     --------
     >>> import pathlib, tempfile
