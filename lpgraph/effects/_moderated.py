@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 from scipy.optimize import brentq
-from scipy.special import digamma, polygamma
+from scipy.special import digamma, polygamma, roots_sh_jacobi
 
 from ..core._chunks import by_columns
 from ..core._multiplicity import ALPHA
@@ -56,20 +56,21 @@ class _Version:
     prior_df: float = 0
     prior_squares: Floats | float = 0
 
-    def statistic(
-        self, members: Floats, counts: Floats, df: Floats, factor: Any = 1, kept: Any = 1
-    ) -> Floats:
-        """The likelihood ratio, labellings × d. `members` is groups × labellings × units.
+    def statistic(self, members: Floats, counts: Floats, df: Floats, factor: Any = 1) -> Floats:
+        """The likelihood ratio of F / `factor`, labellings × d.
 
-        F is divided by `factor`, and the share `kept` of its degrees of freedom counts.
+        `members` is groups × labellings × units.
         """
         between = ((members @ self.values) ** 2 / np.maximum(counts, 1)).sum(axis=0)
         within = np.maximum(1 - between, _LEAST_SQUARES) + self.prior_squares
-        return kept * (df + self.prior_df) * np.log1p(between / (within * (factor * kept)))
+        return (df + self.prior_df) * np.log1p(between / (within * factor))
 
 
 def _versions(Y: Floats, df: Floats) -> list[_Version]:
-    """Of units × d residuals, which may be NaN. `df` is that of each column's whole variance."""
+    """The ordinary, rank and moderated versions of units × d residuals, which may be NaN.
+
+    `df` is that of each column's whole variance.
+    """
     largest = np.nanmax(np.abs(Y), axis=0)  # so that any values can be squared
     values, ranks = np.nan_to_num((Y - np.nanmean(Y, axis=0)) / largest), Sorted(Y.T).ranks().T
     lengths = np.linalg.norm(values, axis=0)
@@ -81,40 +82,92 @@ def _versions(Y: Floats, df: Floats) -> list[_Version]:
     return found
 
 # %% ../../nbs/effects/moderated.ipynb #5c0d5a4e
+# Of one group's variance to the others'. Four rows cannot tell finer steps apart, and at the ends
+# the quieter side adds nothing to F.
+_RATIOS = 2.0 ** np.r_[-13:0, 1:14]
+
+
+def _candidates(k: int) -> Floats:
+    """m × k relative variances: all equal, or one group's times each of `_RATIOS`."""
+    groups = range(k if k > 2 else 1)  # of two groups, a wider second is a narrower first
+    stretched = [np.where(np.arange(k) == g, _RATIOS[:, None], 1) for g in groups]
+    return np.vstack([np.ones(k), *stretched])
+
+
+def _contrast_shares(k: int) -> tuple[Floats, Floats]:
+    """Values of u, and their chances."""
+    u, weights = roots_sh_jacobi(3, (k - 3) / 2, 1 / 2) if k > 2 else np.ones((2, 1))
+    return u, weights / weights.sum()
+
+
+def _inflations(variances: Floats, squares: Floats, counts: Floats, u: Floats) -> Floats:
+    """c, len(u) × m × d, for m `_candidates`, from the groups' k × d sums of squares and counts."""
+    excess = (variances - 1) @ (1 - counts / counts.sum(axis=0))
+    return (1 + u[:, None, None] * excess) * (1 / variances @ squares / squares.sum(axis=0))
+
+# %% ../../nbs/effects/moderated.ipynb #636c9936
+_EM_STEPS = 300  # from equal shares; stopping early leaves them spread out, which is cautious
+
+
+def _posteriors(variances: Floats, squares: Floats, df: Floats) -> Floats:
+    """Each column's chance of each of m candidates, m × d, under their fitted shares."""
+    logs = -(np.log(variances) @ df + df.sum(axis=0) * np.log(1 / variances @ squares)) / 2
+    likelihoods, (m, d) = np.exp(logs - logs.max(axis=0)), logs.shape
+    shares = np.full(m, 1 / m)
+    for _ in range(_EM_STEPS):
+        shares = (shares * (likelihoods @ (1 / (shares @ likelihoods))) + 1 / m) / (d + 1)
+    return shares[:, None] * likelihoods / (shares @ likelihoods)
+
+# %% ../../nbs/effects/moderated.ipynb #e0b519a4
+_UNIFORM_KURTOSIS = -1.2  # no symmetric law with one peak has less
+
+
+def _excess_kurtosis(squares: Floats, fourths: Floats, n: Floats) -> float:
+    """The mean of Fisher's G₂, from the sums of squares and fourth powers of groups of n values."""
+    usable = (n > 3) & (squares > _LEAST_SQUARES)
+    n, ratios = n[usable], fourths[usable] / squares[usable] ** 2
+    each = (n - 1) * ((n + 1) * n * ratios - 3 * (n - 1)) / ((n - 2) * (n - 3))
+    return float(each @ (n - 3) / max((n - 3).sum(), 1))
+
+# %% ../../nbs/effects/moderated.ipynb #7db3e5ad
+_LOG_STEP = 0.1  # of the histogram: rounding moves F by at most 5%, as often up as down
+
+
 class _Spreads:
-    """Each group's variance over the pooled one: its `own`, k × d, and its `usual`, k × 1."""
+    """What the groups' spreads in units × d centred values do to F.
+
+    `variances` is k × d, relative to each column's average. `expected` is b, for each column.
+    c / b takes the values `missed`, with the chances `chances`.
+    """
 
     def __init__(self, values: Floats, seen: Bools, labels: Ints) -> None:
         members = np.eye(labels.max() + 1)[labels].T
-        counts = members @ seen
-        self.df = df = np.maximum(counts - 1, 0)
-        self.others = (counts > 0) * (1 - counts / counts.sum(axis=0))  # 1 − n_g / n
-        squares = members @ values**2 - (members @ values) ** 2 / np.maximum(counts, 1)
-        own = (squares + _LEAST_SQUARES) / np.maximum(df, 1)
-        self.own = own / np.average(own, axis=0, weights=df + TINY)
-        self.usual = np.average(np.where(df > 0, self.own, 1), 1, df + TINY, keepdims=True)
+        counts, candidates = members @ seen, _candidates(len(members))
+        errors = seen * (values - (members @ values / np.maximum(counts, 1))[labels])
+        squares, fourths = members @ errors**2, members @ errors**4
+        kurtosis = np.clip(_excess_kurtosis(squares, fourths, counts), _UNIFORM_KURTOSIS, 0)
+        squares += _LEAST_SQUARES
 
-    def _factor(self, variances: Floats) -> Floats:
-        variances = np.broadcast_to(variances, self.df.shape)
-        return np.average(variances, 0, self.others + TINY) / np.average(
-            variances, 0, self.df + TINY
-        )
+        posteriors = _posteriors(candidates, squares, np.maximum(counts - 1, 0))
+        variances = np.exp(np.log(candidates).T @ posteriors)
+        self.variances = variances / np.average(variances, axis=0, weights=counts)
+        u, of_u = _contrast_shares(len(members))
+        c, chances = _inflations(candidates, squares, counts, u), of_u[:, None, None] * posteriors
+        c = np.maximum(c, c ** (1 - kurtosis / 2))
+        self.expected = np.maximum((chances * c).sum(axis=(0, 1)), 1)
 
-    def _satterthwaite(self, variances: Floats | float) -> Floats:
-        parts = self.others * variances + _LEAST_SQUARES
-        return parts.sum(axis=0) ** 2 / (parts**2 / np.maximum(self.df, 1)).sum(axis=0)
-
-    def box(self) -> tuple[Floats, Floats]:
-        """For each column: b, of at least 1, and the share of the degrees of freedom to keep."""
-        b = np.maximum(self._factor(self.own), self._factor(self.usual)).clip(1)
-        return b, np.minimum(self._satterthwaite(self.usual) / self._satterthwaite(1), 1 / b)
+        steps = np.rint(np.log(c / self.expected) / _LOG_STEP).astype(np.intp).ravel()
+        self.chances = np.bincount(steps - steps.min(), chances.ravel()) / values.shape[1]
+        self.missed = np.exp(_LOG_STEP * np.arange(steps.min(), steps.max() + 1))
 
 # %% ../../nbs/effects/moderated.ipynb #d0d8989b
 # Borrowing is for studies in which a finding would need one of the few most extreme labellings.
 _FEW_LABELLINGS = 100
 _RELABELLINGS = 999  # then a family-wise p-value of 0.05 rests on 50 of them
 _TIED = 1e-9  # statistics this close are equal but for rounding
-_LEAST_VARIANCE = 1e-4  # of the pooled one; a group without any must not be blown up
+# The null is counted in bins of a statistic's root, which is about a normal deviate. One bin
+# moves a p-value of one in a million by 1%, and the last lies far beyond any that can be counted.
+_BIN_WIDTH, _LAST_BIN = 0.002, 20_000
 _MOST_STATISTICS = 2**16  # at a time, so that the work stays in the cache
 
 
@@ -133,6 +186,10 @@ def _equalised(Y: Floats, variances: Floats) -> Floats:
     return (Y - np.nansum(weights * Y, axis=0) / weights.sum(axis=0)) / np.sqrt(variances)
 
 
+def _bins(statistics: Floats) -> Ints:
+    return np.minimum(np.sqrt(statistics) / _BIN_WIDTH, _LAST_BIN).astype(np.intp)
+
+
 def _pooled_null(
     Y: Floats, rank: int, design: Design, rows: Ints, seed: int
 ) -> tuple[Floats, float]:
@@ -142,27 +199,30 @@ def _pooled_null(
     whole_df = np.maximum(seen.sum(axis=0) - rank, k)
     present = 1.0 * (seen[:, :1] if seen.all() else seen)
 
-    def statistic(version: _Version, labellings: Ints, *box: Floats) -> Floats:
+    def largest(versions: list[_Version], labellings: Ints, factor: Any = 1) -> Floats:
         members = 1.0 * (labellings == np.arange(k)[:, None, None])
-        return version.statistic(members, members @ present, whole_df - (k - 1), *box)
+        shared = members, members @ present, whole_df - (k - 1), factor
+        return reduce(np.maximum, (version.statistic(*shared) for version in versions))
 
-    given = [(own, _Spreads(own.values, seen, labels)) for own in _versions(Y, whole_df)]
-    observed = np.max([statistic(own, labels[None], *s.box())[0] for own, s in given], axis=0)
-    usual = given[0][1].usual[labels].clip(_LEAST_VARIANCE)
-    alike = _versions(_equalised(Y, usual), whole_df)
-
-    def largest(labellings: Ints) -> Floats:
-        return reduce(np.maximum, (statistic(version, labellings) for version in alike))
+    given = ordinary, on_ranks, *_ = _versions(Y, whole_df)
+    spreads = _Spreads(ordinary.values, seen, labels)
+    alike = _versions(_equalised(Y, spreads.variances[labels]), whole_df)
+    alike[1] = on_ranks
 
     options = Resampling("permutation", _RELABELLINGS, seed)
     batches, count, _ = relabellings(design, options, _MOST_STATISTICS // d + 1)
-    unmoved, reached, repeats = largest(labels[None]), np.zeros(d), 0
+    unmoved, in_bins, repeats = largest(alike, labels[None]), np.zeros(_LAST_BIN + 1), 0
     for labellings in batches:
-        null = largest(labellings[:, rows])
+        null = largest(alike, labellings[:, rows])
         same = np.isclose(null, unmoved).all(axis=1)  # the observed labelling, or its mirror image
-        null, repeats = np.sort(null[~same], axis=None), repeats + int(same.sum())
-        reached += len(null) - np.searchsorted(null, observed * (1 - _TIED) - _TIED)
-    return (repeats + reached) / (count * d), repeats / (count * d)
+        in_bins += np.bincount(_bins(null[~same]).ravel(), minlength=len(in_bins))
+        repeats += int(same.sum())
+
+    at_least, reached = np.cumsum(in_bins[::-1])[::-1], np.zeros(d)
+    for factor, chance in zip(spreads.missed, spreads.chances, strict=True):
+        observed = largest(given, labels[None], factor * spreads.expected)[0]
+        reached += chance * at_least[_bins(observed * (1 - _TIED))]
+    return np.minimum((repeats + reached) / (count * d), 1), repeats / (count * d)
 
 
 def borrowed(design: Design, X: Floats, most_neg_log_p: float, seed: int) -> Borrowed | None:
