@@ -18,7 +18,12 @@ from ..core._ranks import Sorted
 from ..core._sparse import count_nonzero, is_vast
 from ..core._tables import Bools, Floats, Ints
 from ..design._model import TINY
-from ._contrasts import Contrast, cautious_test, neg_log_beta_tail, welch_test
+from lpgraph.effects._contrasts import (
+    Contrast,
+    cautious_test,
+    neg_log_beta_tail,
+    welch_test,
+)
 from ._lmoments import FEWEST_VALUES, l_moments, l_ratios
 from ._locations import Locations, mostly_zero
 from ._moderated import Borrowed
@@ -113,6 +118,21 @@ def _kruskal_wallis_test(statistic: Floats, sizes: Floats) -> Floats:
     a, of_chi_square = (k - 1) / 2, variance / (2 * (k - 1))
     b = (a + 1) * of_chi_square / (1 - of_chi_square)
     return neg_log_beta_tail(1 - statistic / (2 * (a + b)), b, a)
+
+# %% ../../nbs/effects/margins.ipynb #9ff8e365
+_KNOWN = 1e6  # degrees of freedom; a variance that is taken about the hypothesis needs no t law
+
+
+def _sign_test(ranks: Contrast) -> Floats:
+    """−log p of the relative effects, if any one group may be far wider than the others."""
+    sizes = ranks.sizes
+    others = sizes.sum(axis=1, keepdims=True) - sizes
+    parts = sizes**2 * ranks.variances
+    of_others = (parts.sum(axis=1, keepdims=True) - parts) / others**2
+    added = (ranks.centred * (1 + sizes / others)) ** 2 / np.maximum(sizes, 1) - of_others
+    widest = added.argmax(axis=1)[:, None] == np.arange(sizes.shape[1])
+    variances = ranks.variances + widest * added.clip(0)
+    return welch_test(replace(ranks, df=np.where(widest, _KNOWN, ranks.df)), variances)
 
 # %% ../../nbs/effects/margins.ipynb #cbe2f7e7
 def _room_for_events(pooled: Sorted, k: int) -> Floats:
@@ -347,7 +367,7 @@ def margins(study: WeightedSample, X: Floats) -> Margins:
     )
 
 # %% ../../nbs/effects/margins.ipynb #6bf367a5
-_MEANS_SHARE = 0.1  # of the error rate: small, as their test is the less accurate on skewed data
+_MINOR_SHARE = 0.1  # of the error rate, for the less accurate of two tests that share it
 
 
 @dataclass(frozen=True, eq=False)
@@ -361,25 +381,32 @@ class Finding:
     rank_variance: Floats | None
 
 
-def _location_test(ranks: Contrast, centres: Contrast, rank_variance: Floats) -> Floats:
-    by_ranks = welch_test(ranks, _variance_stabilised(ranks)) + np.log(1 - _MEANS_SHARE)
-    by_centres = welch_test(centres, centres.variances) + np.log(_MEANS_SHARE)
-    if_alike = _kruskal_wallis_test(ranks.between / rank_variance, ranks.sizes)
-    return np.minimum(np.maximum(by_ranks, by_centres).clip(0), if_alike)
+def _location_test(ranks: Contrast, found: Margins, columns: Ints, plain: bool) -> Floats:
+    """−log p of each of these columns, whose relative effects are `ranks`."""
+    centres = found.locations.contrast.take(columns)
+    by_centres = welch_test(centres, centres.variances)
+    # With two values, a group that is wider is also higher or lower.
+    if_wider = np.where(found.distinct[columns] > 2, np.fmax(_sign_test(ranks), by_centres), np.inf)
+    if not plain:
+        return np.minimum(cautious_test(ranks), if_wider)
+    by_ranks = welch_test(ranks, _variance_stabilised(ranks)) + np.log(1 - _MINOR_SHARE)
+    if_unlike = np.maximum(by_ranks, by_centres + np.log(_MINOR_SHARE)).clip(0)
+    if_alike = _kruskal_wallis_test(ranks.between / found.rank_variance[columns], ranks.sizes)
+    return np.minimum.reduce([if_alike, if_unlike, if_wider])
 
 
 def _with_borrowed(singly: Floats, columns: Ints, borrowed: Borrowed | None, most: float) -> Floats:
     """−log p of each column. Its own test can say no more than `most`, and the shared null can.
 
-    The two have half of the error rate each, unless its own test could never be significant.
+    Its own test has the minor share of the error rate, or none if it could never be significant.
     """
     found = np.minimum(singly, most)
     if borrowed is not None:
         own, theirs = np.intersect1d(columns, borrowed.columns, return_indices=True)[1:]
         found[own] = borrowed.neg_log_p[theirs]
         if most >= np.log(len(columns) / ALPHA):
-            halved = np.minimum(singly[own] - np.log(2), most)
-            found[own] = np.maximum(halved, found[own] - np.log(2)).clip(0)
+            alone = np.minimum(singly[own] + np.log(_MINOR_SHARE), most)
+            found[own] = np.maximum(alone, found[own] + np.log(1 - _MINOR_SHARE)).clip(0)
     return found
 
 
@@ -396,9 +423,9 @@ def finding(
     if not len(columns):
         return None
     contrast = contrast if len(columns) == len(varies) else contrast.take(columns)
-    if found is not None and kind == "location" and study.plain:
-        rank_variance = found.rank_variance[columns]
-        singly = _location_test(contrast, found.locations.contrast.take(columns), rank_variance)
+    if found is not None and kind == "location":
+        rank_variance = found.rank_variance[columns] if study.plain else None
+        singly = _location_test(contrast, found, columns, study.plain)
     elif found is not None and kind == "scale":
         singly = cautious_test(found.root_spreads.take(columns))
     else:

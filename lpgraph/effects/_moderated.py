@@ -19,8 +19,8 @@ from ..core._chunks import by_columns
 from ..core._multiplicity import ALPHA
 from ..core._ranks import Sorted
 from ..core._tables import Bools, Floats, Ints
-from ..design._designs import Design
-from ..design._model import TINY, LinearModel, residualised
+from ..design._designs import Design, numbered
+from ..design._model import TINY, USED_UP, LinearModel, observed_residuals, residualised
 from ..design._permutations import Resampling, relabellings
 
 # %% ../../nbs/effects/moderated.ipynb #8d4c98ae
@@ -81,37 +81,34 @@ def _versions(Y: Floats, df: Floats) -> list[_Version]:
         found.append(_Version(values / lengths, d0, d0 * variance / squares))
     return found
 
-# %% ../../nbs/effects/moderated.ipynb #5c0d5a4e
-# Of one group's variance to the others'. Four rows cannot tell finer steps apart, and at the ends
-# the quieter side adds nothing to F.
+# %% ../../nbs/effects/moderated.ipynb #8332b108
+# Candidates for r. Four rows cannot tell finer steps apart, and at the ends the quieter side adds
+# nothing to F.
 _RATIOS = 2.0 ** np.r_[-13:0, 1:14]
 
 
-def _candidates(k: int) -> Floats:
-    """m × k relative variances: all equal, or one group's times each of `_RATIOS`."""
-    groups = range(k if k > 2 else 1)  # of two groups, a wider second is a narrower first
-    stretched = [np.where(np.arange(k) == g, _RATIOS[:, None], 1) for g in groups]
-    return np.vstack([np.ones(k), *stretched])
+def _stretched(
+    errors: Floats, seen: Bools, model: LinearModel, member: Bools
+) -> tuple[Floats, Floats]:
+    """The log-likelihood and S_r / S of one group's `_RATIOS`, each m × d.
 
-
-def _contrast_shares(k: int) -> tuple[Floats, Floats]:
-    """Values of u, and their chances."""
-    u, weights = roots_sh_jacobi(3, (k - 3) / 2, 1 / 2) if k > 2 else np.ones((2, 1))
-    return u, weights / weights.sum()
-
-
-def _inflations(variances: Floats, squares: Floats, counts: Floats, u: Floats) -> Floats:
-    """c, len(u) × m × d, for m `_candidates`, from the groups' k × d sums of squares and counts."""
-    excess = (variances - 1) @ (1 - counts / counts.sum(axis=0))
-    return (1 + u[:, None, None] * excess) * (1 / variances @ squares / squares.sum(axis=0))
+    `errors` are the units × d residuals of the `model`, and 0 where they are not `seen`.
+    """
+    e, vectors = np.linalg.eigh(model.residuals(1.0 * np.diag(member)[:, member])[member])
+    e, vectors = e[e > USED_UP], vectors[:, e > USED_UP]
+    squares, S = (vectors.T @ errors[member]) ** 2 / e[:, None], (errors**2).sum(axis=0)
+    v = 1 + np.outer(_RATIOS - 1, e)
+    relative = 1 + (1 / v - 1) @ squares / (S + _LEAST_SQUARES)
+    kept = (seen[member].sum(axis=0) - 1).clip(0) / max(member.sum() - 1, 1)  # of the coordinates
+    df = np.maximum(seen.sum(axis=0) - model.rank, kept * len(e))
+    return -(np.outer(np.log(v).sum(axis=1), kept) + df * np.log(relative)) / 2, relative
 
 # %% ../../nbs/effects/moderated.ipynb #636c9936
-_EM_STEPS = 300  # from equal shares; stopping early leaves them spread out, which is cautious
+_EM_STEPS = 300  # from equal shares; five times as many change neither level nor power
 
 
-def _posteriors(variances: Floats, squares: Floats, df: Floats) -> Floats:
-    """Each column's chance of each of m candidates, m × d, under their fitted shares."""
-    logs = -(np.log(variances) @ df + df.sum(axis=0) * np.log(1 / variances @ squares)) / 2
+def _posteriors(logs: Floats) -> Floats:
+    """Each column's chance of each candidate, m × d, from their log-likelihoods."""
     likelihoods, (m, d) = np.exp(logs - logs.max(axis=0)), logs.shape
     shares = np.full(m, 1 / m)
     for _ in range(_EM_STEPS):
@@ -122,12 +119,19 @@ def _posteriors(variances: Floats, squares: Floats, df: Floats) -> Floats:
 _UNIFORM_KURTOSIS = -1.2  # no symmetric law with one peak has less
 
 
-def _excess_kurtosis(squares: Floats, fourths: Floats, n: Floats) -> float:
-    """The mean of Fisher's G₂, from the sums of squares and fourth powers of groups of n values."""
+def _excess_kurtosis(errors: Floats, seen: Bools, members: Bools) -> float:
+    """Fisher's G₂ of units × d residuals, averaged over the columns and the k × units groups."""
+    n, squares, fourths = (1.0 * members @ values for values in (seen, errors**2, errors**4))
     usable = (n > 3) & (squares > _LEAST_SQUARES)
     n, ratios = n[usable], fourths[usable] / squares[usable] ** 2
     each = (n - 1) * ((n + 1) * n * ratios - 3 * (n - 1)) / ((n - 2) * (n - 3))
     return float(each @ (n - 3) / max((n - 3).sum(), 1))
+
+# %% ../../nbs/effects/moderated.ipynb #b8e5082e
+def _contrast_shares(k: int) -> tuple[Floats, Floats]:
+    """Values of u, and their chances."""
+    u, weights = roots_sh_jacobi(3, (k - 3) / 2, 1 / 2) if k > 2 else np.ones((2, 1))
+    return u, weights / weights.sum()
 
 # %% ../../nbs/effects/moderated.ipynb #7db3e5ad
 _LOG_STEP = 0.1  # of the histogram: rounding moves F by at most 5%, as often up as down
@@ -136,33 +140,42 @@ _LOG_STEP = 0.1  # of the histogram: rounding moves F by at most 5%, as often up
 class _Spreads:
     """What the groups' spreads in units × d centred values do to F.
 
-    `variances` is k × d, relative to each column's average. `expected` is b, for each column.
-    c / b takes the values `missed`, with the chances `chances`.
+    `variances` is units × d, with the mean 1. `expected` is b, for each column. c / b takes the
+    values `missed`, with the `chances`.
     """
 
-    def __init__(self, values: Floats, seen: Bools, labels: Ints) -> None:
-        members = np.eye(labels.max() + 1)[labels].T
-        counts, candidates = members @ seen, _candidates(len(members))
-        errors = seen * (values - (members @ values / np.maximum(counts, 1))[labels])
-        squares, fourths = members @ errors**2, members @ errors**4
-        kurtosis = np.clip(_excess_kurtosis(squares, fourths, counts), _UNIFORM_KURTOSIS, 0)
-        squares += _LEAST_SQUARES
-
-        posteriors = _posteriors(candidates, squares, np.maximum(counts - 1, 0))
-        variances = np.exp(np.log(candidates).T @ posteriors)
-        self.variances = variances / np.average(variances, axis=0, weights=counts)
+    def __init__(self, values: Floats, seen: Bools, labels: Ints, strata: LinearModel) -> None:
+        members, d = labels == np.unique(labels)[:, None], values.shape[1]
+        model = strata.including(1.0 * members.T)
+        errors = np.nan_to_num(observed_residuals(np.where(seen, values, np.nan), model))
+        kurtosis = np.clip(_excess_kurtosis(errors, seen, members), _UNIFORM_KURTOSIS, 0)
         u, of_u = _contrast_shares(len(members))
-        c, chances = _inflations(candidates, squares, counts, u), of_u[:, None, None] * posteriors
-        c = np.maximum(c, c ** (1 - kurtosis / 2))
-        self.expected = np.maximum((chances * c).sum(axis=(0, 1)), 1)
+        if len(members) == 2:  # a wider second group is a narrower first
+            members = members[:1]
 
+        logs, inflations = [np.zeros((1, d))], [np.ones((len(u), 1, d))]  # for r = 1
+        for member in members:
+            own, relative = _stretched(errors, seen, model, member)
+            p = seen[member].sum(axis=0) / seen.sum(axis=0)
+            excess = np.outer(_RATIOS - 1, (1 - p) * (p > 0))
+            logs.append(own)
+            inflations.append((1 + u[:, None, None] * excess) * relative)
+        posteriors, c = _posteriors(np.vstack(logs)), np.hstack(inflations)
+        variances = np.exp(
+            members.T @ (np.log(_RATIOS) @ posteriors[1:].reshape(len(members), -1, d))
+        )
+        self.variances = variances / variances.mean(axis=0)
+
+        c, chances = np.maximum(c, c ** (1 - kurtosis / 2)), of_u[:, None, None] * posteriors
+        self.expected = np.maximum((chances * c).sum(axis=(0, 1)), 1)
         steps = np.rint(np.log(c / self.expected) / _LOG_STEP).astype(np.intp).ravel()
-        self.chances = np.bincount(steps - steps.min(), chances.ravel()) / values.shape[1]
+        self.chances = np.bincount(steps - steps.min(), chances.ravel()) / d
         self.missed = np.exp(_LOG_STEP * np.arange(steps.min(), steps.max() + 1))
 
 # %% ../../nbs/effects/moderated.ipynb #d0d8989b
 # Borrowing is for studies in which a finding would need one of the few most extreme labellings.
 _FEW_LABELLINGS = 100
+_MOST_WORK = 4000  # units × groups²; more would cost several times the rest of the explanation
 _RELABELLINGS = 999  # then a family-wise p-value of 0.05 rests on 50 of them
 _TIED = 1e-9  # statistics this close are equal but for rounding
 # The null is counted in bins of a statistic's root, which is about a normal deviate. One bin
@@ -190,13 +203,12 @@ def _bins(statistics: Floats) -> Ints:
     return np.minimum(np.sqrt(statistics) / _BIN_WIDTH, _LAST_BIN).astype(np.intp)
 
 
-def _pooled_null(
-    Y: Floats, rank: int, design: Design, rows: Ints, seed: int
-) -> tuple[Floats, float]:
+def _pooled_null(Y: Floats, design: Design, rows: Ints, seed: int) -> tuple[Floats, float]:
     """The p-value of each column of units × d residuals, and the least that is possible."""
     seen, labels = ~np.isnan(Y), design.by_row(design.labels)[rows]
     k, d = int(labels.max()) + 1, Y.shape[1]
-    whole_df = np.maximum(seen.sum(axis=0) - rank, k)
+    strata = LinearModel(numbered(design.row_strata[rows]))
+    whole_df = np.maximum(seen.sum(axis=0) - strata.rank, k)
     present = 1.0 * (seen[:, :1] if seen.all() else seen)
 
     def largest(versions: list[_Version], labellings: Ints, factor: Any = 1) -> Floats:
@@ -205,12 +217,12 @@ def _pooled_null(
         return reduce(np.maximum, (version.statistic(*shared) for version in versions))
 
     given = ordinary, on_ranks, *_ = _versions(Y, whole_df)
-    spreads = _Spreads(ordinary.values, seen, labels)
-    alike = _versions(_equalised(Y, spreads.variances[labels]), whole_df)
+    spreads = _Spreads(ordinary.values, seen, labels, strata)
+    alike = _versions(observed_residuals(_equalised(Y, spreads.variances), strata), whole_df)
     alike[1] = on_ranks
 
     options = Resampling("permutation", _RELABELLINGS, seed)
-    batches, count, _ = relabellings(design, options, _MOST_STATISTICS // d + 1)
+    batches, count, _ = relabellings(design, options, _MOST_STATISTICS // max(d, len(Y)) + 1)
     unmoved, in_bins, repeats = largest(alike, labels[None]), np.zeros(_LAST_BIN + 1), 0
     for labellings in batches:
         null = largest(alike, labellings[:, rows])
@@ -225,12 +237,23 @@ def _pooled_null(
     return np.minimum((repeats + reached) / (count * d), 1), repeats / (count * d)
 
 
-def borrowed(design: Design, X: Floats, most_neg_log_p: float, seed: int) -> Borrowed | None:
+def _is_small(sizes: Ints, d: int) -> bool:
+    """Whether two groups of the least of these sizes have too few labellings for d columns.
+
+    If the smallest group may be the widest, more units in the others add little.
+    """
+    k, least = np.count_nonzero(sizes), int(sizes[sizes > 0].min())
+    if sizes.sum() * k**2 > _MOST_WORK:
+        return False
+    return math.comb(2 * least, least) / 2 < _FEW_LABELLINGS * d / ALPHA
+
+
+def borrowed(design: Design, X: Floats, sizes: Ints, seed: int) -> Borrowed | None:
     """The tests for n × d data, or None if the study is not small, or has one column.
 
-    `most_neg_log_p` is the most that the labellings of one column can show.
+    `sizes` counts each group's independent units.
     """
-    small = most_neg_log_p < math.log(_FEW_LABELLINGS * X.shape[1] / ALPHA)
+    small = _is_small(sizes, X.shape[1])
     if not small or design.given_weights is not None or design.smallest_pvalue() > ALPHA:
         return None
     units, free = LinearModel(design.row_units), ~design.fixed()[design.first_rows]
@@ -248,6 +271,5 @@ def borrowed(design: Design, X: Floats, most_neg_log_p: float, seed: int) -> Bor
     columns = np.flatnonzero(distinct > k)  # with only k values, a split can leave no variance
     if len(columns) < 2:
         return None
-    rank = len(np.unique(design.row_strata[rows]))
-    pvalues, least = _pooled_null(Y[:, columns], rank, design, rows, seed)
+    pvalues, least = _pooled_null(Y[:, columns], design, rows, seed)
     return Borrowed(columns, -np.log(pvalues), -math.log(least))

@@ -126,8 +126,7 @@ WEIGHTED_NOTE = (
 BORROWED_NOTE = (
     "A group is small, so tests of location borrow strength across the columns: one permutation "
     "null serves them all and, in a wide table, their variances are moderated (Smyth 2004). "
-    "Moderation supposes that the columns share their units. A column that is unusually noisy in "
-    "one group can be named falsely."
+    "Moderation supposes that the columns share their units."
 )
 _SETS_NOTE = (
     " Some blocks lack a group, so groups were compared inside the blocks that they share. The "
@@ -163,7 +162,7 @@ def _add_columns(found: Account, sample: Sample, study: WeightedSample, seed: in
     results = {}
     with or_noted("The tests of single features", found.failures):
         found.margins = margins(study, sample.X)
-        shared = borrowed(sample.design, sample.X, study.most_neg_log_p, seed)
+        shared = borrowed(sample.design, sample.X, study.unit_sizes, seed)
         if shared is not None:
             found.notes.append(BORROWED_NOTE)
         found.most_of_kind = study.most_neg_log_p
