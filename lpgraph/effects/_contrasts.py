@@ -4,11 +4,11 @@
 
 # %% auto #0
 __all__ = ['ROUNDING', 'neg_log_beta_tail', 'as_pvalues', 'neg_log_f_tail', 'Contrast', 'welch_test', 'shared_variances',
-           'cautious_test', 'shared_tail', 't_quantile', 'difference', 'interval', 'extremes']
+           'at_least_shared', 'cautious_test', 'shared_tail', 't_quantile', 'difference', 'interval', 'extremes']
 
 # %% ../../nbs/effects/contrasts.ipynb #3774ee97
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cache, cached_property
 from typing import Any
 
@@ -133,6 +133,13 @@ def shared_variances(contrast: Contrast) -> Floats:
     if contrast.pooled is not None:
         of_units = np.maximum(of_units, contrast.pooled)
     return of_units / np.where(contrast.sizes > 0, contrast.sizes, 1)
+
+
+def at_least_shared(contrast: Contrast) -> Contrast:
+    """The contrast with each variance raised to what it would be if the groups had one spread."""
+    with np.errstate(invalid="ignore"):  # in a column that no group can be judged in
+        shared = shared_variances(contrast) * (contrast.sizes > 0)
+    return replace(contrast, variances=np.fmax(contrast.variances, shared))
 
 
 def cautious_test(contrast: Contrast) -> Floats:

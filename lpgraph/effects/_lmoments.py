@@ -53,19 +53,6 @@ def _unweighted_coefficients(n: int, order: int, trim: int) -> tuple[Floats, Flo
 FEWEST_VALUES = 7  # one more than a trimmed λ₄ takes, so that one can be left out
 
 
-# In interquartile ranges beyond a quartile. One log-normal value in 400 lies further out.
-_FENCE = 10
-
-
-def _winsorised(ascending: Floats, through: Floats) -> Floats:
-    """d × n sorted values, pulled in to the fences. `through` is their cumulative share."""
-    # The margin keeps rounding from deciding between two values that share a quartile.
-    places = [(through < share - 1e-9).sum(axis=1, keepdims=True) for share in (0.25, 0.75)]
-    low, high = (np.take_along_axis(ascending, place, axis=1) for place in places)
-    margin = np.where(high > low, _FENCE * (high - low), np.inf)
-    return np.clip(ascending, low - margin, high + margin)
-
-
 def _average(values: Floats, shares: Floats | None) -> Floats:
     """Along the last axis, which is kept."""
     if shares is None:
@@ -73,24 +60,13 @@ def _average(values: Floats, shares: Floats | None) -> Floats:
     return (values * shares).sum(axis=-1, keepdims=True)
 
 
-def l_moments(
-    ascending: Floats,
-    trim: int,
-    orders: Sequence[int] = (1, 2, 3, 4),
-    shares: Floats | None = None,
-    sizes: Floats | None = None,
+def _from_gaps(
+    ascending: Floats, trim: int, orders: Sequence[int], shares: Floats | None, sizes: Floats | None
 ) -> tuple[Floats, Floats]:
-    """The L-moments of d sorted rows of n values, orders × d, and their influence, orders × d × n.
-
-    Weighted values come with their d × n `shares` of each row's weight, and the d effective
-    `sizes`. If those are trimmed, the wildest are winsorised too. Short rows are trimmed less,
-    and an order that they cannot have is 0.
-    """
+    """`l_moments` of the values as they are. Both results are linear in them."""
     d, n = ascending.shape
     if shares is not None and sizes is not None:
         sizes, through = np.maximum(sizes, FEWEST_VALUES)[:, None], np.cumsum(shares, axis=1)
-        if trim:
-            ascending = _winsorised(ascending, through)
     gaps, j = np.diff(ascending), np.arange(1, n)  # j values lie below each gap
     wide: Any = slice(None)
     if 2 * np.count_nonzero(opened := gaps.any(axis=0)) < n:  # a gap inside a tie adds nothing
@@ -114,6 +90,58 @@ def l_moments(
     if len(j) < n - 1:  # tied values have one influence
         influence = np.repeat(influence, np.diff(j, prepend=0, append=n), axis=2)
     influence -= _average(influence, shares)
+    return moments, influence
+
+# %% ../../nbs/effects/lmoments.ipynb #d80622a9
+# In interquartile ranges beyond a quartile. One log-normal value in 400 lies further out.
+_FENCE = 10
+_WINDOW = 0.2  # of the weight: it holds a gap from five rows on, and leaves out the outer 15%
+
+
+def _passed(through: Floats) -> Floats:
+    """How much of each quartile's window lies below d × n cumulative shares: 2 × d × n."""
+    return ((through - np.array([0.25, 0.75])[:, None, None]) / _WINDOW + 0.5).clip(0, 1)
+
+
+def _fences(quartiles: Floats) -> Floats:
+    """The lower and the upper fence, from 2 × … quartiles or from their influence values."""
+    margin = _FENCE * (quartiles[1] - quartiles[0])
+    return np.array([quartiles[0] - margin, quartiles[1] + margin])
+
+
+def _on_quartiles(ascending: Floats, shares: Floats) -> Floats:
+    """The influence values of the quartiles of d × n sorted values, 2 × d × n."""
+    through, n = np.cumsum(shares, axis=1)[:, :-1], ascending.shape[1]
+    slopes = n * (_passed(through + 0.5 / n) - _passed(through - 0.5 / n))
+    influence = np.insert(np.cumsum(slopes * np.diff(ascending), axis=2), 0, 0, axis=2)
+    return influence - _average(influence, shares)
+
+# %% ../../nbs/effects/lmoments.ipynb #ef586706
+def l_moments(
+    ascending: Floats,
+    trim: int,
+    orders: Sequence[int] = (1, 2, 3, 4),
+    shares: Floats | None = None,
+    sizes: Floats | None = None,
+) -> tuple[Floats, Floats]:
+    """The L-moments of d sorted rows of n values, orders × d, and their influence, orders × d × n.
+
+    Weighted values come with their d × n `shares` of each row's weight, and the d effective
+    `sizes`. If those are trimmed, the wildest are winsorised too. Short rows are trimmed less,
+    and an order that they cannot have is 0.
+    """
+    if shares is None or sizes is None or not trim:
+        return _from_gaps(ascending, trim, orders, shares, sizes)
+    middle = ascending[:, ascending.shape[1] // 2, None]  # so that tied quartiles agree exactly
+    in_windows = np.diff(_passed(np.cumsum(shares, axis=1)), prepend=0)
+    low, high = middle + _fences((in_windows * (ascending - middle)).sum(axis=2, keepdims=True))
+    pulled = np.where(high > low, np.clip(ascending, low, high), ascending)
+    moments, influence = _from_gaps(pulled, trim, orders, shares, sizes)
+    for side, beyond in enumerate([pulled > ascending, pulled < ascending]):
+        if len(own := np.flatnonzero(beyond.any(axis=1))):
+            slopes, _ = _from_gaps(1.0 * beyond[own], trim, orders, shares[own], sizes[own])
+            on_fence = _fences(_on_quartiles(ascending[own], shares[own]))[side]
+            influence[:, own] += slopes[..., None] * on_fence
     return moments, influence
 
 # %% ../../nbs/effects/lmoments.ipynb #0a5450c5

@@ -18,9 +18,9 @@ from ..design._model import TINY
 from lpgraph.effects._contrasts import (
     ROUNDING,
     Contrast,
+    at_least_shared,
     difference,
     shared_tail,
-    shared_variances,
     t_quantile,
 )
 from ._weighted import WeightedSample
@@ -85,9 +85,7 @@ class Locations:
 
     def cautious(self) -> "Locations":
         """With each variance raised to what it would be if the groups had one spread."""
-        with np.errstate(invalid="ignore"):  # in a column that no group can be judged in
-            variances = np.fmax(self.contrast.variances, shared_variances(self.contrast))
-        return replace(self, contrast=replace(self.contrast, variances=variances))
+        return replace(self, contrast=at_least_shared(self.contrast))
 
     def between(self, first: Ints | int, second: Ints | int, tail: float | None = None) -> Floats:
         """Group `second` less group `first`, and its limits, in the columns' own units: 3 × d.

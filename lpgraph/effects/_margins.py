@@ -20,6 +20,7 @@ from ..core._tables import Bools, Floats, Ints
 from ..design._model import TINY
 from lpgraph.effects._contrasts import (
     Contrast,
+    at_least_shared,
     cautious_test,
     neg_log_beta_tail,
     welch_test,
@@ -27,7 +28,7 @@ from lpgraph.effects._contrasts import (
 from ._lmoments import FEWEST_VALUES, l_moments, l_ratios
 from ._locations import Locations, mostly_zero
 from ._moderated import Borrowed
-from ._pooling import pooled_columns, simes
+from ._pooling import pooled_columns
 from ._weighted import FEWEST_ROWS, WeightedSample, weighted_mean
 
 # %% ../../nbs/effects/margins.ipynb #0e15dfaf
@@ -140,7 +141,7 @@ def _room_for_events(pooled: Sorted, k: int) -> Floats:
     at_least = (pooled.values == pooled.values[:, :1]).sum(axis=1)
     at_most = (pooled.values == np.fmax.reduce(pooled.values, axis=1)[:, None]).sum(axis=1)
     events = (pooled.counts - np.maximum(at_least, at_most)) * 2 / k  # in the average pair
-    room = (pooled.distinct() > 2) / np.log1p(events.clip(1))
+    room = (pooled.distinct() > 2) / np.log(events.clip(2))
     # The room is made at the end that is further from the usual value.
     below = (1 + np.sign(at_most - at_least)) / 2
     return np.column_stack([room * below, room * (1 - below)])
@@ -206,12 +207,13 @@ def _spreads(
     spreads, influence = spreads / unit, influence / unit
     positive = np.maximum(spreads, _NO_SPREAD)
     roots, with_spread = np.sqrt(positive), counts * (spreads > _NO_SPREAD)
+    logs = study.contrast(
+        np.log(positive), influence / study.by_row(positive), with_spread, seen, brief=True
+    )
     return (
         study.contrast(spreads, influence, counts, seen),
         study.contrast(roots, influence / study.by_row(2 * roots), counts, seen, brief=True),
-        study.contrast(
-            np.log(positive), influence / study.by_row(positive), with_spread, seen, brief=True
-        ),
+        replace(at_least_shared(logs), df=np.maximum(logs.df - 1, logs.df / 2)),
     )
 
 # %% ../../nbs/effects/margins.ipynb #7c1d12fe
@@ -327,7 +329,8 @@ def _some_margins(study: WeightedSample, values: Floats, ranked: Bools) -> Margi
         counts = _judged_counts(given.counts, unequal, distinct, order) * ~np.isnan(ratio)
         extra = study.by_row(_towards_common_shape(ratio, spreads, counts)) * on_spreads
         tests[kind] = given.study.contrast(ratio, on_ratio + extra, counts, given.seen)
-        estimates[kind] = given.study.contrast(ratio, on_ratio, counts, given.seen, brief=True)
+        own = given.study.contrast(ratio, on_ratio, counts, given.seen, brief=True)
+        estimates[kind] = replace(own, variances=np.maximum(own.variances, tests[kind].variances))
     ranks_kept = ranked, given.ranks[ranked].astype(np.float32), given.seen[ranked]
     return Margins(tests, estimates, roots, locations, distinct, rank_variance, *ranks_kept)
 
@@ -431,11 +434,9 @@ def finding(
     else:
         singly = cautious_test(contrast)
     singly = _with_borrowed(singly, columns, borrowed, study.most_neg_log_p)
-    units = study.unit_sizes[(contrast.sizes > 0).any(axis=0)].min()
-    if kind in ("skewness", "tails") and units < SMALLEST[kind]:
-        pooled = simes(singly)
-    else:
-        pooled = min(pooled_columns(contrast, study.unit_groups, singly), study.most_neg_log_p)
+    biased = kind in ("skewness", "tails") or (kind == "scale" and not study.plain)
+    bias = biased * study.imbalance((contrast.sizes > 0).any(axis=0))
+    pooled = min(pooled_columns(contrast, study.unit_groups, singly, bias), study.most_neg_log_p)
     return Finding(columns, contrast, singly, pooled, rank_variance)
 
 

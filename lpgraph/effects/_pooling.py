@@ -34,8 +34,8 @@ def _held(contrast: Contrast, groups: list[slice]) -> tuple[list[slice], Floats]
     return [slice(*ends) for ends in pairwise(np.cumsum([0, *held]))], held / units.clip(1)
 
 
-def common_test(contrast: Contrast, groups: list[slice]) -> float:
-    """The test of the standardised columns' sum."""
+def common_test(contrast: Contrast, groups: list[slice], bias: float = 0) -> float:
+    """The test of the standardised columns' sum. Each may have a `bias`, in standard errors."""
     weights, (groups, held) = np.sqrt(contrast.precisions), _held(contrast, groups)
     influence = (weights.astype(contrast.influence.dtype) @ contrast.influence).astype(float)
     variances = np.array([influence[group] @ influence[group] for group in groups])
@@ -43,7 +43,8 @@ def common_test(contrast: Contrast, groups: list[slice]) -> float:
     sizes, df = contrast.sizes.sum(axis=0) / judged, held * contrast.df.sum(axis=0) / judged
     if_independent = weights**2 @ contrast.variances
     largest_inflation = (_discount(df) * variances / (if_independent + ROUNDING)).max()
-    variances = np.maximum(variances, if_independent * largest_inflation)
+    if_biased = (bias * weights @ np.sqrt(contrast.variances)) ** 2
+    variances = np.maximum.reduce([variances, if_independent * largest_inflation, if_biased])
     means = weights @ contrast.centred
     summed = Contrast(means[None], variances[None], sizes[None], df[None], influence[None])
     return float(cautious_test(summed)[0])
@@ -137,11 +138,13 @@ def dense_test(
     return float(neg_log_f_tail(np.array([ratio]), np.array(h * f1), np.array(h * f2))[0])
 
 # %% ../../nbs/effects/pooling.ipynb #e7b1aec9
-def pooled_columns(contrast: Contrast, groups: list[slice], singly: Floats) -> float:
+def pooled_columns(
+    contrast: Contrast, groups: list[slice], singly: Floats, bias: float = 0
+) -> float:
     """−log p for "no column differs", given −log p of each column alone."""
     if len(singly) == 1:
         return float(singly[0])
-    sparse, common = simes(singly), common_test(contrast, groups)
+    sparse, common = simes(singly), common_test(contrast, groups, bias)
     dense = dense_test(contrast, groups, contrast.precisions)
     # Half of the error rate goes to single columns, and half to the two sums.
     return simes(np.array([sparse, simes(np.array([common, dense]))]))

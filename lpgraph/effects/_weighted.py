@@ -150,6 +150,11 @@ class WeightedSample:
         np.maximum.at(sizes, self.cell_groups, self.cell_sizes)
         return sizes
 
+    def imbalance(self, groups: Bools) -> float:
+        """1 − smallest / largest of these groups, by their units or their effective rows."""
+        sizes = np.array([self.unit_sizes, self.effective_sizes])[:, groups]
+        return float(1 - (sizes.min(axis=1) / sizes.max(axis=1)).min())
+
     @property
     def most_neg_log_p(self) -> float:
         """No test can say more than that the labels fell in one of the two most extreme ways."""

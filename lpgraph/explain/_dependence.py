@@ -88,6 +88,7 @@ class OwnRanks:
         squares = study.sums(ranks, ranks)
         usable = (squares > _CONSTANT) & (counts.round(9) >= SMALLEST["dependence"])
         skewness = _skewness(study, ranks, squares, counts)
+        untied = np.where(usable, 12 * squares / np.maximum(counts**3 - counts, 1), 1).min(axis=1)
         if partial and study.can_partial:
             ranks = _partial_ranks(study, ranks, found.seen, counts)
             squares = study.sums(ranks, ranks)
@@ -95,6 +96,7 @@ class OwnRanks:
         kept = np.flatnonzero((study.by_group(usable) > 0).sum(axis=1) > 1)
         self.columns = np.flatnonzero(found.ranked)[kept]
         self.origin = origin[self.columns]
+        self.untied = untied[kept].clip(max=1)  # the share of the ranks' variance that ties leave
         self.counts, self.skewness = (usable * counts)[kept], (usable * skewness)[kept]  # d × c
         self.scores = ranks[kept]  # d × n
         self.scores *= study.by_row(_unit_variance(squares[kept], self.counts).astype(np.float32))
@@ -130,6 +132,7 @@ class _Pairs:
         factors = study.by_row(judged / np.sqrt(np.maximum(variances, _CONSTANT)))
         self.study, self.a, self.b = study, a * factors[0], b * factors[1]
         self.counts = counts * judged  # m × c
+        self.shrink = SHRINK * ranks.untied[pairs].min(axis=1, keepdims=True)  # m × 1
         self.r = study.sums(self.a, self.b) / np.maximum(counts, 1)
 
     def contrast(self, fisher: bool) -> Contrast:
@@ -138,7 +141,8 @@ class _Pairs:
         influence = a * b - study.by_row(r / 2) * (a * a + b * b)
         slopes = _small_sample(self.counts)
         if fisher:
-            r, slopes = np.arctanh(SHRINK * r), slopes * SHRINK / (1 - (SHRINK * r) ** 2)
+            shrunk = self.shrink * r
+            r, slopes = np.arctanh(shrunk) / self.shrink, slopes / (1 - shrunk**2)
         return study.contrast(
             r, influence * study.by_row(slopes), self.counts, self.seen, brief=True
         )
@@ -272,7 +276,7 @@ def _along(
     theta = products @ weights.astype(float) / (n - 1)
     off_diagonal = ((projected * weights) @ z.T - directions * (squares @ weights)) / (n - 1)
     influence = products - (directions * off_diagonal * observed) @ squares
-    return theta, (influence - (influence @ weights / n)[:, None]) * n / (n - 1)
+    return theta, influence - (influence @ weights / n)[:, None]
 
 
 def _along_directions(
@@ -294,9 +298,11 @@ def _along_directions(
         theta[:, place], influence[:, cell] = _along(
             directions, scores[:, cell], weights[cell], observed[:, place]
         )
+    counts, used = np.tile(counts, (len(theta), 1)), np.tile(rows, (len(theta), 1))
+    n = np.minimum(counts, study.independent_rows(directions @ scores, counts, used)).clip(4)
     # Ranks are held in single precision, so smaller differences than this are rounding.
-    theta, influence = theta.round(4), influence.round(4) * study.by_row(_small_sample(counts))
-    return study.contrast(theta, influence, np.tile(counts, (len(theta), 1)), rows[None])
+    influence = influence.round(4) * study.by_row(_small_sample(n) * n / (n - 1))
+    return study.contrast(theta.round(4), influence, counts, rows[None])
 
 
 def _components_test(ranks: OwnRanks, columns: Ints) -> float | None:
