@@ -12,7 +12,9 @@ from joblib import Parallel, delayed
 from numpy.random import Generator
 
 import lpgraph as lp
+from lpgraph.core._ranks import Sorted
 from lpgraph.core._tables import Floats
+from lpgraph.explain._features import explain
 from lpgraph.explain._sizes import Sizes, contrast_table, shift_bound
 from lpgraph.samples._samples import NoVariationError, prepare
 
@@ -77,7 +79,10 @@ def _events_row(name: str, sizes: tuple[int, int], counts: tuple[float, float]) 
     groups, means = np.repeat([0, 1], sizes), np.divide(counts, sizes)
     X = EVENTS[name](np.random.default_rng(SEED), np.tile(means[groups, None], COLUMNS))
     row = {"case": name, "sizes": _named(sizes), "expected": " and ".join(map(str, counts))}
-    return row | _coverage(_limits(X, groups), means[1] - means[0])
+    truth, shows_more = means[1] - means[0], Sorted(X.T).distinct() > 2
+    if shows_more.any():  # with two values, a column cannot be told from yes-or-no answers
+        row["with three values"] = _coverage(_limits(X[:, shows_more], groups), truth)["coverage"]
+    return row | _coverage(_limits(X, groups), truth)
 
 
 def events() -> Iterator[Row]:
@@ -242,13 +247,32 @@ def bound() -> Iterator[Row]:
     return _rows(_bound_row, cases)
 
 
+def _gene_claims(features: pd.DataFrame, moved: int) -> Row:
+    """What one run says of location, where the first `moved` genes have moved."""
+    located = features[features["kind"] == "location"]
+    genes = located.index.get_level_values("feature").to_numpy()
+    named, listed = genes[located["significant"]], genes[located["fdr_pvalue"] <= 0.05]
+    return {
+        "all found": (named < moved).sum() == moved if moved else np.nan,
+        "share discovered": (listed < moved).sum() / moved if moved else np.nan,
+        "any false gene": (named >= moved).any(),
+        "false discovery rate": (listed >= moved).sum() / max(len(listed), 1),
+    }
+
+
+def _gene_rates(claims: list[Row]) -> Row:
+    table = pd.DataFrame(claims, dtype=float)
+    error = table["false discovery rate"].sem()
+    return {"runs": len(table), **table.mean(), "its standard error": error}
+
+
 def _genes_row(
     name: str, sizes: tuple[int, int], shift: float, wide: int = 0, d: int = 2000
 ) -> Row:
     """The first group has five genes moved, and `wide` others three times as spread."""
-    groups, runs, found = np.repeat([0, 1], sizes), 200, []
-    (law, sd), moved = LAWS[name.removeprefix("correlated ")], 5 * (shift > 0)
-    for run in range(runs):
+    groups, claims = np.repeat([0, 1], sizes), []
+    law, sd = LAWS[name.removeprefix("correlated ")]
+    for run in range(200):
         rng = np.random.default_rng([SEED, run])
         X = law(rng, (len(groups), d))
         if name.startswith("correlated"):  # half of each gene's variance is a shared factor
@@ -257,17 +281,9 @@ def _genes_row(
         X[groups == 0, d - wide :] *= 3
         X[groups == 0, :5] += shift * sd
         features = lp.compare(X * rng.lognormal(size=d), groups, rng=run, progress=False).features
-        located = features[features["kind"] == "location"]
-        genes = located.index.get_level_values("feature").to_numpy()
-        named, listed = genes[located["significant"]], genes[located["fdr_pvalue"] <= 0.05]
-        false = (listed >= moved).sum() / max(len(listed), 1)
-        found.append([(named < moved).sum() == 5, (named >= moved).any(), false])
-    every, any_false, rate = np.mean(found, axis=0)
-    error = np.std(found, axis=0, ddof=1)[2] / np.sqrt(runs)
+        claims.append(_gene_claims(features, 5 * (shift > 0)))
     case = name + (f", {wide:,} genes wider in one group" if wide else "")
-    row = {"case": case, "sizes": _named(sizes), "d": d, "true shift": shift, "runs": runs}
-    row |= {"all five found": every if moved else np.nan, "any false gene": any_false}
-    return row | {"false discovery rate": rate, "its standard error": error}
+    return {"case": case, "sizes": _named(sizes), "d": d, "true shift": shift} | _gene_rates(claims)
 
 
 def genes() -> Iterator[Row]:
@@ -276,11 +292,40 @@ def genes() -> Iterator[Row]:
     cases: list[Any] = [(name, (6, 6), 10) for name in laws]
     cases += [("normal", (4, 8), 10), ("log-normal", (4, 8), 10), ("log-normal", (6, 6), 0)]
     cases += [("log-normal", (6, 6), 0, 0, 5), ("normal", (6, 6), 0, 5, 5)]
-    cases += [("normal", sizes, 0, wide) for sizes in [(6, 6), (4, 12)] for wide in (2000, 200)]
-    cases += [("exponential", (6, 6), 0, 2000)]
+    cases += [("normal", (4, 12), 0, 200), ("exponential", (6, 6), 0, 2000)]
     return _rows(_genes_row, cases)
 
 
+def _wider_row(
+    name: str, sizes: tuple[int, ...], wide: int, factor: int, group: int = 0, moved: int = 0
+) -> Row:
+    """Of 2,000 genes, `wide` are stretched in one group, and `moved` others shifted by 6 SD."""
+    groups, d, claims = np.repeat(range(len(sizes)), sizes), 2000, []
+    blocks = np.arange(len(groups)) % sizes[0] if name.endswith("matched") else None
+    for run in range(400):
+        rng, shape = np.random.default_rng([SEED, run, wide, factor, *sizes]), (len(groups), d)
+        X = np.sqrt(3) * rng.uniform(-1, 1, shape) if name == "uniform" else rng.normal(size=shape)
+        X[groups == group, d - wide :] *= factor
+        X[groups == 0, :moved] += 6
+        if blocks is not None:
+            X += rng.normal(size=shape)[blocks]
+        sample = prepare(X * rng.lognormal(size=d), groups, blocks=blocks)
+        claims.append(_gene_claims(explain(sample, 0.0, sample.levels, run).features, moved))
+    row = {"case": name, "sizes": _named(sizes), "wider genes": wide, "times": factor}
+    return row | {"in group": group + 1, "moved genes": moved} | _gene_rates(claims)
+
+
+def wider() -> Iterator[Row]:
+    """Some genes are wider in one group. They are explained as if the overall test had rejected."""
+    shapes = [(6, 6), (4, 8), (4, 12), (5, 20), (4, 4, 8)]
+    mixes = [(20, 5), (200, 3), (1000, 5), (200, 5, 0, 100)]
+    cases: list[Any] = [("normal", sizes, *mix) for sizes in shapes for mix in mixes]
+    cases += [("normal", (4, 12), *mix) for mix in [(1000, 2), (2000, 3), (1000, 5, 1)]]
+    cases += [("normal", (5, 20), 200, 3, 1), ("normal", (8, 24), 1000, 5)]
+    cases += [(name, (4, 12), 200, 3) for name in ("uniform", "normal, matched")]
+    return _rows(_wider_row, [*cases, ("uniform", (6, 6), 1000, 5)])
+
+
 if __name__ == "__main__":
-    sections = (events, designs, contrasts, adjusted, bound, genes)
+    sections = (events, designs, contrasts, adjusted, bound, genes, wider)
     main("answers", {section.__name__: section for section in sections})

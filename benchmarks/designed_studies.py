@@ -405,3 +405,54 @@ def _every_two_levels_meet(cells: list[Cell]) -> bool:
 CELLS = _cells()
 assert _every_two_levels_meet(CELLS)
 assert all(cell.design.is_symmetric() for cell in CELLS)  # or a stretch would move the location
+
+
+# Studies that strain one approximation each. Most have 60 columns, so that slight errors add up.
+# A `change` acts on the last group, in every column: its rate rises, or it is shifted or stretched.
+Study = dict[str, Any]
+MANY = 60
+
+
+def _changed(X: Floats, last: NDArray[np.bool_], change: str, shift: float) -> Floats:
+    X[last] = X[last] * (3 if change == "scale" else 1) + shift * (change == "location")
+    return X
+
+
+def _rare_answers(counts: Any, rng: Generator, change: str) -> Study:
+    """Yes-or-no columns that vary only at the first site, where the first group has few rows."""
+    sites, groups = _listed(np.array(counts))
+    rates = (sites == 0) * (0.4 + 0.3 * groups * (change == "location"))
+    X = 1.0 * (rng.random((len(groups), MANY)) < rates[:, None])
+    return {"X": X, "groups": groups, "blocks": sites if sites.any() else None}
+
+
+def _matched_magnitudes(noise: str, rng: Generator, change: str) -> Study:
+    """Forty sets of two controls and a case, at levels from 1 to 100,000."""
+    sets, places = np.divmod(np.arange(120), 3)
+    levels, z = 10 ** rng.uniform(0, 5, (40, MANY))[sets], rng.normal(size=(120, MANY))
+    X = {"added": levels + z, "a factor": levels * np.exp(z / 2), "about 0": levels * z}[noise]
+    return {"X": _changed(X, places == 2, change, 1000), "groups": places == 2, "blocks": sets}
+
+
+def _skewed_clusters(sizes: Any, d: int, rng: Generator, change: str) -> Study:
+    """Log-normal values, whose logarithms owe half of their variance to the cluster."""
+    units = np.arange(len(lengths := np.concatenate(sizes))).repeat(lengths)
+    latent = rng.normal(size=(len(lengths), d))[units] + rng.normal(size=(len(units), d))
+    last = units >= len(sizes[0])
+    X = _changed(_skewed(latent / np.sqrt(2)), last, change, 1)
+    return {"X": X, "groups": last, "blocks": units}
+
+
+STRAINS: dict[str, Callable[[Generator, str], Study]] = {
+    "yes or no, 12 + 100 rows": partial(_rare_answers, [[12, 100]]),
+    "yes or no, varying in 10 of 100 rows": partial(_rare_answers, [[10, 100], [90, 100]]),
+    "1:2 matching, noise added": partial(_matched_magnitudes, "added"),
+    "1:2 matching, noise as a factor": partial(_matched_magnitudes, "a factor"),
+    "1:2 matching, noise about 0": partial(_matched_magnitudes, "about 0"),
+    "6 + 8 skewed clusters, 6 columns": partial(_skewed_clusters, CLUSTER_SIZES, 6),
+    "6 + 8 skewed clusters": partial(_skewed_clusters, CLUSTER_SIZES, MANY),
+    "4 + 12 skewed clusters, 6 columns": partial(_skewed_clusters, ([10] * 4, [10] * 12), 6),
+}
+# A stretch moves the location of all but symmetric values, so only those get one.
+STRAINED = [(name, change) for name in STRAINS for change in ("nothing", "location")]
+STRAINED.append(("1:2 matching, noise about 0", "scale"))

@@ -2,7 +2,8 @@
 
 `designed_studies.py` holds the cells and what is true in each. The section "current" measures the
 installed lpgraph, and "released" the same studies on an earlier commit, whose power stands beside
-it. Set LOKY_MAX_CPU_COUNT to use fewer processes.
+it. The section "strained" has rare answers, values of many magnitudes and few clusters.
+Set LOKY_MAX_CPU_COUNT to use fewer processes.
 """
 
 import os
@@ -16,7 +17,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from designed_studies import CELLS, MARGINAL, Cell, is_changed
+from designed_studies import CELLS, MARGINAL, STRAINED, STRAINS, Cell, is_changed
 from harness import RESULTS, Row, main
 from joblib import Parallel, delayed
 
@@ -142,5 +143,31 @@ def current() -> list[Row]:
     return pd.DataFrame(measure_all()).merge(before, how="left", on=keys).to_dict("records")
 
 
+def _strained_row(name: str, change: str, runs: int = 2 * RUNS) -> Row:
+    named, covered = [], []
+    for seed in range(runs):
+        sample = prepare(**STRAINS[name](np.random.default_rng(seed), change))
+        found = explain(sample, 0.0, sample.levels, seed)
+        named.append(found.table["significant"])
+        ratios, truth = found.features.query("kind == 'scale'"), 3 if change == "scale" else 1
+        covered += list((ratios["low"] <= truth) & (truth <= ratios["high"]))
+    kinds = pd.DataFrame(named)
+    false = kinds.drop(columns=change, errors="ignore")
+    return {
+        "design": name,
+        "differs": change,
+        "runs": runs,
+        "false kind": false.any(axis=1).mean(),
+        "power": kinds[change].mean() if change in kinds else np.nan,
+        "coverage scale": np.mean(covered) if covered else np.nan,
+        "commonest false kind": false.sum().idxmax() if false.any(axis=None) else "",
+    }
+
+
+def strained() -> list[Row]:
+    """False kinds in the studies that strain an approximation."""
+    return Parallel(-1)(delayed(_strained_row)(*case) for case in STRAINED)
+
+
 if __name__ == "__main__":
-    main("designs", {"released": released, "current": current})
+    main("designs", {"released": released, "current": current, "strained": strained})

@@ -18,6 +18,7 @@ from scipy import stats
 import lpgraph as lp
 from lpgraph.explain._descriptives import quantiles
 from lpgraph.explain._examples import percent, rounded
+from lpgraph.explain._features import explain
 from lpgraph.explain._sizes import Sizes, contrast_table
 from lpgraph.samples._samples import prepare
 
@@ -109,6 +110,50 @@ def test_a_noisier_group_does_not_make_genes_move(rng):
         X = rng.normal(size=(10, 150)) * np.where(groups, 4, 1)[:, None]
         named.append(lp.compare(X, groups, rng=0).features["significant"].any())
     assert sum(named) <= stats.binom.isf(0.001, 40, 0.05)
+
+
+def location_pvalues(X, groups, **design):
+    sample = prepare(X, groups, **design)
+    features = explain(sample, 0.0, sample.levels, 0).features
+    return features.xs(1, level="order")["pvalue"].sort_index().to_numpy()
+
+
+@pytest.mark.parametrize(
+    ("sizes", "wide", "times", "matched"),
+    [
+        ((4, 12), 200, 3, False),
+        ((4, 12), 1000, 5, True),
+        ((4, 4, 8), 200, 5, False),
+        ((8, 24), 1000, 5, False),
+    ],
+)
+def test_genes_that_are_wider_in_one_group_have_not_moved(sizes, wide, times, matched, rng):
+    groups, runs, named = np.repeat(range(len(sizes)), sizes), 10, 0
+    blocks = np.arange(len(groups)) % sizes[0] if matched else None
+    for _ in range(runs):
+        X = rng.normal(size=(len(groups), 2000))
+        X[groups == 0, :wide] *= times
+        X[groups == 0, -5:] += 40
+        pvalues = location_pvalues(X * rng.lognormal(size=2000), groups, blocks=blocks)
+        assert pvalues[-5:].max() < 0.25 / 2000
+        named += (pvalues[:-5] <= 1 / 2000).sum()
+    assert named <= stats.poisson.isf(0.001, runs)
+
+
+def test_a_wide_group_on_one_side_is_no_rarer_than_coins_that_agree():
+    wide = 100.0 * np.array([1, 2, 3, 5, 8, 20, 50, 200])
+    (pvalue,) = location_pvalues(*lp.stack(wide, np.linspace(-1, 1, 24)))
+    assert 0.5 < pvalue / stats.binomtest(8, 8).pvalue < 2
+
+
+@pytest.mark.parametrize("sizes", [(4, 8), (2, 3, 3)])  # all labellings are listed
+def test_the_shared_null_ignores_order_names_and_units(sizes, rng):
+    groups = np.repeat(range(len(sizes)), sizes)
+    X = rng.gamma(2, size=(len(groups), 30))
+    X[groups == 0, :10] *= 4
+    rows, units = rng.permutation(len(X)), rng.lognormal(0, 5, 30)
+    other = location_pvalues((7 - X * units)[rows, ::-1], 9 - groups[rows])
+    assert np.allclose(location_pvalues(X, groups), other[::-1], rtol=0.01)
 
 
 def test_a_small_study_of_pairs_with_missing_values_borrows_too(rng):

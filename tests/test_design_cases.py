@@ -401,8 +401,46 @@ def a_chain_of_pairs(rng):
     return levels + rng.normal(size=(180, 60)), pair // 30 + second, pair
 
 
+def answers_that_vary_in_ten_rows(rng):
+    site, groups = np.repeat([[0, 0, 1, 1], [0, 1, 0, 1]], [10, 100, 90, 100], axis=1)
+    return 1.0 * (rng.random((300, 60)) < 0.4 * (site == 0)[:, None]), groups, site
+
+
+def matched_levels_of_many_magnitudes(rng):
+    block, place = np.divmod(np.arange(120), 3)
+    return 10 ** rng.uniform(0, 5, (40, 60))[block] + rng.normal(size=(120, 60)), place == 0, block
+
+
+def matched_spreads_of_many_magnitudes(rng):
+    levels, groups, block = matched_levels_of_many_magnitudes(rng)
+    return levels * rng.normal(size=levels.shape), groups, block
+
+
+def four_skewed_clusters_and_twelve(rng, d=60):
+    cluster = np.arange(160) // 10
+    latent = rng.normal(size=(16, d))[cluster] + rng.normal(size=(160, d))
+    return np.exp(0.7 * latent), cluster < 4, cluster
+
+
+def test_ratios_of_spreads_cover_in_few_skewed_clusters(rng):
+    X, groups, blocks = four_skewed_clusters_and_twelve(rng, 1500)
+    sample = prepare(X, groups, blocks=blocks)
+    ratios = explain(sample, 0.0, sample.levels, 0).features.query("kind == 'scale'")
+    assert ((ratios["low"] <= 1) & (ratios["high"] >= 1)).mean() > 0.93
+
+
 @pytest.mark.parametrize(
-    "draw", [clusters_of_two_sizes, rare_events_in_clusters, one_in_four, a_chain_of_pairs]
+    "draw",
+    [
+        clusters_of_two_sizes,
+        rare_events_in_clusters,
+        one_in_four,
+        a_chain_of_pairs,
+        answers_that_vary_in_ten_rows,
+        matched_levels_of_many_magnitudes,
+        matched_spreads_of_many_magnitudes,
+        four_skewed_clusters_and_twelve,
+    ],
 )
 def test_no_kind_is_named_in_many_columns_that_are_alike(draw, rng):
     runs, named = 30, 0

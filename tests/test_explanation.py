@@ -109,6 +109,15 @@ def test_rare_events_that_coincide_are_not_dependence(rng):
     assert errors <= stats.binom.isf(1e-3, 60, 0.05)
 
 
+@pytest.mark.parametrize("sizes", [(30, 30), (100, 12)])
+def test_limits_for_spread_and_shape_cover_cauchy_values(sizes, rng):
+    groups = np.repeat([0, 1], sizes)
+    features = explained(rng.standard_cauchy((len(groups), 1500)), groups).features
+    truth = features["kind"] == "scale"
+    covered = (features["low"] <= truth) & (truth <= features["high"])
+    assert covered.groupby(features["kind"], observed=True).mean().min() > 0.93
+
+
 def test_links_cover_the_difference_in_rank_correlation(rng):
     groups, covered = np.repeat([0, 1], [80, 40]), []
     truth = 6 / np.pi * np.arcsin(0.6 / 2)  # Spearman's correlation of a normal pair

@@ -137,8 +137,9 @@ def _on_tests(result: CompareResult) -> list[str]:
             "A group is small, so location was tested by the largest of three F statistics: "
             "ordinary, on ranks and, with 100 columns or more, moderated (Smyth 2004), which "
             "supposes that the columns share their units. All "
-            "columns shared one permutation null. Each kept its own rank test where that could "
-            "reach significance."
+            "columns shared one permutation null, which allowed for the fitted distribution of "
+            "their ratios of variances. Each kept its own rank test where that could reach "
+            "significance."
         )
     elif not design.free:
         location = "Location was tested by a regression of ranks, with sandwich standard errors."

@@ -435,7 +435,7 @@ def finding(
         singly = cautious_test(contrast)
     singly = _with_borrowed(singly, columns, borrowed, study.most_neg_log_p)
     biased = kind in ("skewness", "tails") or (kind == "scale" and not study.plain)
-    bias = biased * study.imbalance((contrast.sizes > 0).any(axis=0))
+    bias = biased * study.imbalance(contrast.sizes.max(axis=0) > 0)
     pooled = min(pooled_columns(contrast, study.unit_groups, singly, bias), study.most_neg_log_p)
     return Finding(columns, contrast, singly, pooled, rank_variance)
 

@@ -153,7 +153,8 @@ class _Spreads:
         if len(members) == 2:  # a wider second group is a narrower first
             members = members[:1]
 
-        logs, inflations = [np.zeros((1, d))], [np.ones((len(u), 1, d))]  # for r = 1
+        logs: list[Floats] = [np.zeros((1, d))]  # the first candidate is r = 1
+        inflations = [np.ones((len(u), 1, d))]
         for member in members:
             own, relative = _stretched(errors, seen, model, member)
             p = seen[member].sum(axis=0) / seen.sum(axis=0)
@@ -175,7 +176,7 @@ class _Spreads:
 # %% ../../nbs/effects/moderated.ipynb #d0d8989b
 # Borrowing is for studies in which a finding would need one of the few most extreme labellings.
 _FEW_LABELLINGS = 100
-_MOST_WORK = 4000  # units × groups²; more would cost several times the rest of the explanation
+_MOST_WORK = 1000  # units × groups²; more would cost several times the rest of the explanation
 _RELABELLINGS = 999  # then a family-wise p-value of 0.05 rests on 50 of them
 _TIED = 1e-9  # statistics this close are equal but for rounding
 # The null is counted in bins of a statistic's root, which is about a normal deviate. One bin
