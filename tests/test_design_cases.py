@@ -416,6 +416,14 @@ def matched_spreads_of_many_magnitudes(rng):
     return levels * rng.normal(size=levels.shape), groups, block
 
 
+def test_noisy_cases_with_quiet_controls_have_not_moved(rng):
+    block, place = np.divmod(np.arange(120), 3)
+    X = rng.normal(size=(120, 1000)) * np.where(place == 0, 5, 1)[:, None]
+    sample = prepare(X, place == 0, blocks=block)
+    table = explain(sample, 0.0, sample.levels, 0).table
+    assert table.index[table["significant"]].tolist() == ["scale"]
+
+
 def four_skewed_clusters_and_twelve(rng, d=60):
     cluster = np.arange(160) // 10
     latent = rng.normal(size=(16, d))[cluster] + rng.normal(size=(160, d))

@@ -52,6 +52,14 @@ def _exposures(log_propensities: Floats) -> Floats:
     log_inverses = np.where(np.isfinite(log_propensities), -log_propensities, -np.inf)
     return np.exp(log_inverses - 2 * logsumexp(log_inverses, axis=1, keepdims=True))
 
+# %% ../../nbs/effects/weighted.ipynb #45e72c1f
+def _unmixing(fit: Fit, squares: Floats, coefficients: Floats) -> Floats:
+    """The factor, d × 1, on the influence values, from d × units squared HC2 residuals."""
+    m = fit.in_stratum(1.0 * (fit.weights[:, 0] > 0))
+    excess = squares - fit.in_stratum(squares) / np.maximum(m, 1)
+    added = (excess * (coefficients**2 * (m > 2) / np.maximum(m - 2, 1))).sum(axis=1)
+    return np.sqrt(1 + added.clip(0) / ((squares * coefficients**2).sum(axis=1) + TINY))[:, None]
+
 # %% ../../nbs/effects/weighted.ipynb #d3ed4a0c
 _FEWEST_DF = 0.1  # with less, the fit has used the group up
 _NEVER = 1e-9  # stands for a chance of 0
@@ -339,10 +347,11 @@ class WeightedSample:
             means[columns] = judged * (effects[columns] + left)
             sizes[columns], df[columns] = judged * fit.sizes, judged * fit.df
             errors = residuals[columns] * fit.unbiasing
-            influence[columns] = errors * (self._by_group_unit(judged) * fit.coefficients)
-            present = weights > 0  # the shared variance: each group's mean of all squared errors
-            errors *= errors * present
-            pooled[columns] = errors @ self._exposures / (present @ self._exposures + TINY)
+            present, coefficients = weights > 0, self._by_group_unit(judged) * fit.coefficients
+            squares = errors**2 * present
+            influence[columns] = errors * coefficients * _unmixing(fit, squares, coefficients)
+            # The shared variance: each group's mean of all squared errors.
+            pooled[columns] = squares @ self._exposures / (present @ self._exposures + TINY)
         contrast = replace(self._contrast(means, influence, sizes, df, brief), pooled=pooled)
         if brief:
             return contrast
