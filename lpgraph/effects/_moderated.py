@@ -13,14 +13,14 @@ from typing import Any
 
 import numpy as np
 from scipy.optimize import brentq
-from scipy.special import digamma, polygamma
+from scipy.special import digamma, polygamma, roots_sh_jacobi
 
 from ..core._chunks import by_columns
 from ..core._multiplicity import ALPHA
 from ..core._ranks import Sorted
 from ..core._tables import Bools, Floats, Ints
-from ..design._designs import Design
-from ..design._model import TINY, LinearModel, residualised
+from ..design._designs import Design, numbered
+from ..design._model import TINY, USED_UP, LinearModel, observed_residuals, residualised
 from ..design._permutations import Resampling, relabellings
 
 # %% ../../nbs/effects/moderated.ipynb #8d4c98ae
@@ -56,20 +56,21 @@ class _Version:
     prior_df: float = 0
     prior_squares: Floats | float = 0
 
-    def statistic(
-        self, members: Floats, counts: Floats, df: Floats, factor: Any = 1, kept: Any = 1
-    ) -> Floats:
-        """The likelihood ratio, labellings × d. `members` is groups × labellings × units.
+    def statistic(self, members: Floats, counts: Floats, df: Floats, factor: Any = 1) -> Floats:
+        """The likelihood ratio of F / `factor`, labellings × d.
 
-        F is divided by `factor`, and the share `kept` of its degrees of freedom counts.
+        `members` is groups × labellings × units.
         """
         between = ((members @ self.values) ** 2 / np.maximum(counts, 1)).sum(axis=0)
         within = np.maximum(1 - between, _LEAST_SQUARES) + self.prior_squares
-        return kept * (df + self.prior_df) * np.log1p(between / (within * (factor * kept)))
+        return (df + self.prior_df) * np.log1p(between / (within * factor))
 
 
 def _versions(Y: Floats, df: Floats) -> list[_Version]:
-    """Of units × d residuals, which may be NaN. `df` is that of each column's whole variance."""
+    """The ordinary, rank and moderated versions of units × d residuals, which may be NaN.
+
+    `df` is that of each column's whole variance.
+    """
     largest = np.nanmax(np.abs(Y), axis=0)  # so that any values can be squared
     values, ranks = np.nan_to_num((Y - np.nanmean(Y, axis=0)) / largest), Sorted(Y.T).ranks().T
     lengths = np.linalg.norm(values, axis=0)
@@ -80,41 +81,107 @@ def _versions(Y: Floats, df: Floats) -> list[_Version]:
         found.append(_Version(values / lengths, d0, d0 * variance / squares))
     return found
 
-# %% ../../nbs/effects/moderated.ipynb #5c0d5a4e
+# %% ../../nbs/effects/moderated.ipynb #8332b108
+# Candidates for r. Four rows cannot tell finer steps apart, and at the ends the quieter side adds
+# nothing to F.
+_RATIOS = 2.0 ** np.r_[-13:0, 1:14]
+
+
+def _stretched(
+    errors: Floats, seen: Bools, model: LinearModel, member: Bools
+) -> tuple[Floats, Floats]:
+    """The log-likelihood and S_r / S of one group's `_RATIOS`, each m × d.
+
+    `errors` are the units × d residuals of the `model`, and 0 where they are not `seen`.
+    """
+    e, vectors = np.linalg.eigh(model.residuals(1.0 * np.diag(member)[:, member])[member])
+    e, vectors = e[e > USED_UP], vectors[:, e > USED_UP]
+    squares, S = (vectors.T @ errors[member]) ** 2 / e[:, None], (errors**2).sum(axis=0)
+    v = 1 + np.outer(_RATIOS - 1, e)
+    relative = 1 + (1 / v - 1) @ squares / (S + _LEAST_SQUARES)
+    kept = (seen[member].sum(axis=0) - 1).clip(0) / max(member.sum() - 1, 1)  # of the coordinates
+    df = np.maximum(seen.sum(axis=0) - model.rank, kept * len(e))
+    return -(np.outer(np.log(v).sum(axis=1), kept) + df * np.log(relative)) / 2, relative
+
+# %% ../../nbs/effects/moderated.ipynb #636c9936
+_EM_STEPS = 300  # from equal shares; five times as many change neither level nor power
+
+
+def _posteriors(logs: Floats) -> Floats:
+    """Each column's chance of each candidate, m × d, from their log-likelihoods."""
+    likelihoods, (m, d) = np.exp(logs - logs.max(axis=0)), logs.shape
+    shares = np.full(m, 1 / m)
+    for _ in range(_EM_STEPS):
+        shares = (shares * (likelihoods @ (1 / (shares @ likelihoods))) + 1 / m) / (d + 1)
+    return shares[:, None] * likelihoods / (shares @ likelihoods)
+
+# %% ../../nbs/effects/moderated.ipynb #e0b519a4
+_UNIFORM_KURTOSIS = -1.2  # no symmetric law with one peak has less
+
+
+def _excess_kurtosis(errors: Floats, seen: Bools, members: Bools) -> float:
+    """Fisher's G₂ of units × d residuals, averaged over the columns and the k × units groups."""
+    n, squares, fourths = (1.0 * members @ values for values in (seen, errors**2, errors**4))
+    usable = (n > 3) & (squares > _LEAST_SQUARES)
+    n, ratios = n[usable], fourths[usable] / squares[usable] ** 2
+    each = (n - 1) * ((n + 1) * n * ratios - 3 * (n - 1)) / ((n - 2) * (n - 3))
+    return float(each @ (n - 3) / max((n - 3).sum(), 1))
+
+# %% ../../nbs/effects/moderated.ipynb #b8e5082e
+def _contrast_shares(k: int) -> tuple[Floats, Floats]:
+    """Values of u, and their chances."""
+    u, weights = roots_sh_jacobi(3, (k - 3) / 2, 1 / 2) if k > 2 else np.ones((2, 1))
+    return u, weights / weights.sum()
+
+# %% ../../nbs/effects/moderated.ipynb #7db3e5ad
+_LOG_STEP = 0.1  # of the histogram: rounding moves F by at most 5%, as often up as down
+
+
 class _Spreads:
-    """Each group's variance over the pooled one: its `own`, k × d, and its `usual`, k × 1."""
+    """What the groups' spreads in units × d centred values do to F.
 
-    def __init__(self, values: Floats, seen: Bools, labels: Ints) -> None:
-        members = np.eye(labels.max() + 1)[labels].T
-        counts = members @ seen
-        self.df = df = np.maximum(counts - 1, 0)
-        self.others = (counts > 0) * (1 - counts / counts.sum(axis=0))  # 1 − n_g / n
-        squares = members @ values**2 - (members @ values) ** 2 / np.maximum(counts, 1)
-        own = (squares + _LEAST_SQUARES) / np.maximum(df, 1)
-        self.own = own / np.average(own, axis=0, weights=df + TINY)
-        self.usual = np.average(np.where(df > 0, self.own, 1), 1, df + TINY, keepdims=True)
+    `variances` is units × d, with the mean 1. `expected` is b, for each column. c / b takes the
+    values `missed`, with the `chances`.
+    """
 
-    def _factor(self, variances: Floats) -> Floats:
-        variances = np.broadcast_to(variances, self.df.shape)
-        return np.average(variances, 0, self.others + TINY) / np.average(
-            variances, 0, self.df + TINY
+    def __init__(self, values: Floats, seen: Bools, labels: Ints, strata: LinearModel) -> None:
+        members, d = labels == np.unique(labels)[:, None], values.shape[1]
+        model = strata.including(1.0 * members.T)
+        errors = np.nan_to_num(observed_residuals(np.where(seen, values, np.nan), model))
+        kurtosis = np.clip(_excess_kurtosis(errors, seen, members), _UNIFORM_KURTOSIS, 0)
+        u, of_u = _contrast_shares(len(members))
+        if len(members) == 2:  # a wider second group is a narrower first
+            members = members[:1]
+
+        logs: list[Floats] = [np.zeros((1, d))]  # the first candidate is r = 1
+        inflations = [np.ones((len(u), 1, d))]
+        for member in members:
+            own, relative = _stretched(errors, seen, model, member)
+            p = seen[member].sum(axis=0) / seen.sum(axis=0)
+            excess = np.outer(_RATIOS - 1, (1 - p) * (p > 0))
+            logs.append(own)
+            inflations.append((1 + u[:, None, None] * excess) * relative)
+        posteriors, c = _posteriors(np.vstack(logs)), np.hstack(inflations)
+        variances = np.exp(
+            members.T @ (np.log(_RATIOS) @ posteriors[1:].reshape(len(members), -1, d))
         )
+        self.variances = variances / variances.mean(axis=0)
 
-    def _satterthwaite(self, variances: Floats | float) -> Floats:
-        parts = self.others * variances + _LEAST_SQUARES
-        return parts.sum(axis=0) ** 2 / (parts**2 / np.maximum(self.df, 1)).sum(axis=0)
-
-    def box(self) -> tuple[Floats, Floats]:
-        """For each column: b, of at least 1, and the share of the degrees of freedom to keep."""
-        b = np.maximum(self._factor(self.own), self._factor(self.usual)).clip(1)
-        return b, np.minimum(self._satterthwaite(self.usual) / self._satterthwaite(1), 1 / b)
+        c, chances = np.maximum(c, c ** (1 - kurtosis / 2)), of_u[:, None, None] * posteriors
+        self.expected = np.maximum((chances * c).sum(axis=(0, 1)), 1)
+        steps = np.rint(np.log(c / self.expected) / _LOG_STEP).astype(np.intp).ravel()
+        self.chances = np.bincount(steps - steps.min(), chances.ravel()) / d
+        self.missed = np.exp(_LOG_STEP * np.arange(steps.min(), steps.max() + 1))
 
 # %% ../../nbs/effects/moderated.ipynb #d0d8989b
 # Borrowing is for studies in which a finding would need one of the few most extreme labellings.
 _FEW_LABELLINGS = 100
+_MOST_WORK = 1000  # units × groups²; more would cost several times the rest of the explanation
 _RELABELLINGS = 999  # then a family-wise p-value of 0.05 rests on 50 of them
 _TIED = 1e-9  # statistics this close are equal but for rounding
-_LEAST_VARIANCE = 1e-4  # of the pooled one; a group without any must not be blown up
+# The null is counted in bins of a statistic's root, which is about a normal deviate. One bin
+# moves a p-value of one in a million by 1%, and the last lies far beyond any that can be counted.
+_BIN_WIDTH, _LAST_BIN = 0.002, 20_000
 _MOST_STATISTICS = 2**16  # at a time, so that the work stays in the cache
 
 
@@ -133,44 +200,61 @@ def _equalised(Y: Floats, variances: Floats) -> Floats:
     return (Y - np.nansum(weights * Y, axis=0) / weights.sum(axis=0)) / np.sqrt(variances)
 
 
-def _pooled_null(
-    Y: Floats, rank: int, design: Design, rows: Ints, seed: int
-) -> tuple[Floats, float]:
+def _bins(statistics: Floats) -> Ints:
+    return np.minimum(np.sqrt(statistics) / _BIN_WIDTH, _LAST_BIN).astype(np.intp)
+
+
+def _pooled_null(Y: Floats, design: Design, rows: Ints, seed: int) -> tuple[Floats, float]:
     """The p-value of each column of units × d residuals, and the least that is possible."""
     seen, labels = ~np.isnan(Y), design.by_row(design.labels)[rows]
     k, d = int(labels.max()) + 1, Y.shape[1]
-    whole_df = np.maximum(seen.sum(axis=0) - rank, k)
+    strata = LinearModel(numbered(design.row_strata[rows]))
+    whole_df = np.maximum(seen.sum(axis=0) - strata.rank, k)
     present = 1.0 * (seen[:, :1] if seen.all() else seen)
 
-    def statistic(version: _Version, labellings: Ints, *box: Floats) -> Floats:
+    def largest(versions: list[_Version], labellings: Ints, factor: Any = 1) -> Floats:
         members = 1.0 * (labellings == np.arange(k)[:, None, None])
-        return version.statistic(members, members @ present, whole_df - (k - 1), *box)
+        shared = members, members @ present, whole_df - (k - 1), factor
+        return reduce(np.maximum, (version.statistic(*shared) for version in versions))
 
-    given = [(own, _Spreads(own.values, seen, labels)) for own in _versions(Y, whole_df)]
-    observed = np.max([statistic(own, labels[None], *s.box())[0] for own, s in given], axis=0)
-    usual = given[0][1].usual[labels].clip(_LEAST_VARIANCE)
-    alike = _versions(_equalised(Y, usual), whole_df)
-
-    def largest(labellings: Ints) -> Floats:
-        return reduce(np.maximum, (statistic(version, labellings) for version in alike))
+    given = ordinary, on_ranks, *_ = _versions(Y, whole_df)
+    spreads = _Spreads(ordinary.values, seen, labels, strata)
+    alike = _versions(observed_residuals(_equalised(Y, spreads.variances), strata), whole_df)
+    alike[1] = on_ranks
 
     options = Resampling("permutation", _RELABELLINGS, seed)
-    batches, count, _ = relabellings(design, options, _MOST_STATISTICS // d + 1)
-    unmoved, reached, repeats = largest(labels[None]), np.zeros(d), 0
+    batches, count, _ = relabellings(design, options, _MOST_STATISTICS // max(d, len(Y)) + 1)
+    unmoved, in_bins, repeats = largest(alike, labels[None]), np.zeros(_LAST_BIN + 1), 0
     for labellings in batches:
-        null = largest(labellings[:, rows])
+        null = largest(alike, labellings[:, rows])
         same = np.isclose(null, unmoved).all(axis=1)  # the observed labelling, or its mirror image
-        null, repeats = np.sort(null[~same], axis=None), repeats + int(same.sum())
-        reached += len(null) - np.searchsorted(null, observed * (1 - _TIED) - _TIED)
-    return (repeats + reached) / (count * d), repeats / (count * d)
+        in_bins += np.bincount(_bins(null[~same]).ravel(), minlength=len(in_bins))
+        repeats += int(same.sum())
+
+    at_least, reached = np.cumsum(in_bins[::-1])[::-1], np.zeros(d)
+    for factor, chance in zip(spreads.missed, spreads.chances, strict=True):
+        observed = largest(given, labels[None], factor * spreads.expected)[0]
+        reached += chance * at_least[_bins(observed * (1 - _TIED))]
+    return np.minimum((repeats + reached) / (count * d), 1), repeats / (count * d)
 
 
-def borrowed(design: Design, X: Floats, most_neg_log_p: float, seed: int) -> Borrowed | None:
+def _is_small(sizes: Ints, d: int) -> bool:
+    """Whether two groups of the least of these sizes have too few labellings for d columns.
+
+    If the smallest group may be the widest, more units in the others add little.
+    """
+    k, least = np.count_nonzero(sizes), int(sizes[sizes > 0].min())
+    if sizes.sum() * k**2 > _MOST_WORK:
+        return False
+    return math.comb(2 * least, least) / 2 < _FEW_LABELLINGS * d / ALPHA
+
+
+def borrowed(design: Design, X: Floats, sizes: Ints, seed: int) -> Borrowed | None:
     """The tests for n × d data, or None if the study is not small, or has one column.
 
-    `most_neg_log_p` is the most that the labellings of one column can show.
+    `sizes` counts each group's independent units.
     """
-    small = most_neg_log_p < math.log(_FEW_LABELLINGS * X.shape[1] / ALPHA)
+    small = _is_small(sizes, X.shape[1])
     if not small or design.given_weights is not None or design.smallest_pvalue() > ALPHA:
         return None
     units, free = LinearModel(design.row_units), ~design.fixed()[design.first_rows]
@@ -188,6 +272,5 @@ def borrowed(design: Design, X: Floats, most_neg_log_p: float, seed: int) -> Bor
     columns = np.flatnonzero(distinct > k)  # with only k values, a split can leave no variance
     if len(columns) < 2:
         return None
-    rank = len(np.unique(design.row_strata[rows]))
-    pvalues, least = _pooled_null(Y[:, columns], rank, design, rows, seed)
+    pvalues, least = _pooled_null(Y[:, columns], design, rows, seed)
     return Borrowed(columns, -np.log(pvalues), -math.log(least))
