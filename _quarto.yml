@@ -132,6 +132,7 @@ website:
               - design/sandwich.ipynb
               - design/autocorrelation.ipynb
               - effects/signs.ipynb
+              - effects/skew.ipynb
       - api.ipynb
       - section: Measurements
         contents:
@@ -183,6 +184,7 @@ website:
               - design/formulas.ipynb
               - design/variables.ipynb
               - design/terms.ipynb
+              - design/confounding.ipynb
               - design/time.ipynb
           - section: Samples and results
             contents:

@@ -100,6 +100,7 @@ LAWS: dict[str, Callable[[Rng, Any], np.ndarray]] = {
     "normal": lambda rng, shape: rng.normal(size=shape),
     "exponential": lambda rng, shape: rng.exponential(size=shape) - 1,
     "lognormal": lambda rng, shape: (rng.lognormal(size=shape) - np.exp(0.5)) / 2.16,
+    "chi-square": lambda rng, shape: (rng.chisquare(1, shape) - 1) / np.sqrt(2),
     "tied": lambda rng, shape: rng.integers(-1, 2, shape) * 1.0,
     "rare": lambda rng, shape: (rng.random(shape) < 0.15) / 0.36,
 }
@@ -256,6 +257,134 @@ def subjects() -> Iterator[Row]:
         yield {"what": what, "term": "a:b", "value": ours, "baseline": theirs}
 
 
+def visits(d: int, average: float, change: float, rng: Rng) -> Study:
+    """Thirty subjects with their own levels and slopes. A third leave after 2 of 4 visits."""
+    subject = np.repeat(np.arange(30), rng.choice([2, 4, 4], 30))
+    arm, visit = subject < 12, pd.Series(subject).groupby(subject).cumcount().to_numpy()
+    levels, rates = rng.normal(size=(2, 30, d))[:, subject]
+    noise = 2 * levels + 0.3 * rates * visit[:, None] + rng.normal(size=levels.shape)
+    mean = visit + arm * (average + change * (visit - 1.3))  # 1.3 is the mean visit
+    return Study(
+        mean[:, None] + noise, pd.DataFrame({"a": arm, "b": visit}), "C(b) / a", blocks=subject
+    )
+
+
+def controlled(formula: str, spread: float, effect: float, rng: Rng) -> Study:
+    """Five cells of 6. The drugs differ, and their mean is `effect` above the control."""
+    drug, dose = np.repeat([[0, 1, 1, 2, 2], [0, 1, 2, 1, 2]], 6, axis=1)
+    y = np.array([0, effect - 1, effect + 1])[drug] + rng.normal(size=30) * np.where(
+        drug, 1, spread
+    )
+    return Study(y[:, None], pd.DataFrame({"a": pd.Categorical(drug), "b": dose}), formula)
+
+
+def last_row(make: Callable[[Rng], Study], rng: Rng) -> bool:
+    return make(rng).ours(rng).table["pvalue"].iloc[-1] <= 0.05
+
+
+def parts() -> Iterator[Row]:
+    """A term in both error strata, and the part that confounded terms share."""
+    for what, make in {
+        "arm in each visit: no effect, d = 1": partial(visits, 1, 0, 0),
+        "arm in each visit: no effect, d = 20": partial(visits, 20, 0, 0),
+        "arm in each visit: the same gap at every visit": partial(visits, 1, 2.5, 0),
+        "arm in each visit: the arms cross": partial(visits, 1, 0, 0.9),
+        "control: no effect": partial(controlled, "a * C(b)", 1, 0),
+        "control: no effect, and three times the spread": partial(controlled, "a * C(b)", 3, 0),
+        "control: 1.5 SD below the treated": partial(controlled, "a * C(b)", 1, 1.5),
+        "control: the same, with the dose as a number": partial(controlled, "a * b", 1, 1.5),
+    }.items():
+        yield {"what": what, "value": repeated(partial(last_row, make))}
+
+
+def first_cell(sizes: Any, spread: float, law: str, shift: float, rng: Rng) -> Study:
+    """Two groups or a 2 × 2. The first cell has the `spread`, and is shifted up or down."""
+    cell, table = cells(sizes, (2, len(sizes) // 2))
+    own, _, rest = law.partition(" beside ")
+    noise = spread * LAWS[own](rng, len(cell)) + shift * rng.choice([-1, 1])
+    y = np.where(cell == 0, noise, LAWS[rest or own](rng, len(cell)))
+    return Study(y[:, None], table, "a * b" if len(sizes) > 2 else "a")
+
+
+def scaled(sizes: Any, law: str, factor: float, rng: Rng) -> Study:
+    """The first group's mean is multiplied, and its spread follows."""
+    cell, table = cells(sizes, (2, 1))
+    means = np.where(cell == 0, factor, 1)
+    y = (
+        means * rng.lognormal(size=len(cell))
+        if law == "lognormal"
+        else rng.random(len(cell)) < means / 10
+    )
+    return Study(y[:, None] * 1.0, table, "a")
+
+
+def changes(sizes: Any, spread: float, law: str, shift: float, rng: Rng) -> Study:
+    """Subjects in one arm or two, before and after. Their changes follow the `law`."""
+    subject, after = np.divmod(np.arange(2 * sum(sizes)), 2)
+    first = subject < sizes[0]
+    change = LAWS[law](rng, sum(sizes))[subject] * np.where(first, spread, 1) + shift * first
+    y, table = rng.normal(size=sum(sizes))[subject] + after * change, {"a": first, "b": after}
+    return Study(
+        y[:, None], pd.DataFrame(table), "a * b" if len(sizes) > 1 else "b", blocks=subject
+    )
+
+
+def with_and_without(make: Callable[[Rng], Study], rng: Rng) -> list[bool]:
+    """Whether the last term is found with the allowance for small cells, and without it."""
+    study, seed = make(rng), int(rng.integers(2**31))
+    with patch("lpgraph.effects._skew._MOST_ALLOWED", 0):
+        without = last_row(lambda _: study, np.random.default_rng(seed))
+    # The allowance can only raise a p-value.
+    return [without and last_row(lambda _: study, np.random.default_rng(seed)), without]
+
+
+def _listed(sizes: Any) -> str:
+    return " + ".join(map(str, sizes))
+
+
+def skew_level() -> Iterator[Row]:
+    skewed = ["exponential", "lognormal", "chi-square"]
+    for design, sizes, spread, laws in [
+        (first_cell, UNEQUAL, 3, [*skewed, "exponential beside normal"]),
+        (first_cell, UNEQUAL, 10, ["lognormal"]),
+        (first_cell, [3, 12, 12, 30], 3, ["normal", "exponential"]),
+        (first_cell, [6, 6, 6, 6], 3, skewed),
+        (first_cell, [4, 20], 3, skewed),
+        (first_cell, [10, 10], 3, skewed),
+        (first_cell, [20, 60], 5, ["lognormal"]),
+        (first_cell, [5, 5], 4, ["exponential", "lognormal"]),
+        (changes, [6, 14], 3, ["exponential", "lognormal"]),
+        (changes, [8], 1, ["exponential", "lognormal"]),
+        (changes, [20], 1, ["lognormal"]),
+    ]:
+        what = f"{_listed(sizes)} {'changes' if design is changes else 'rows'}"
+        what += f", the first × {spread}" if spread > 1 else ""
+        for law in laws:
+            trial = partial(with_and_without, partial(design, sizes, spread, law, 0))
+            ours, without = repeated(trial, 2 * RUNS)
+            yield {"what": what, "term": law, "value": ours, "baseline": without}
+
+
+def skew_power() -> Iterator[Row]:
+    settings = [
+        (f"{_listed(sizes)} rows, a shift", law, partial(first_cell, sizes, 1, law, shift))
+        for sizes, shift in [([5, 5], 1.8), ([8] * 4, 1.9), ([10, 30], 1), ([30, 30], 0.7)]
+        for law in ("normal", "exponential")
+    ]
+    settings += [
+        (f"{n} changes, a shift", "normal", partial(changes, [n], 1, "normal", shift))
+        for n, shift in [(8, 1.1), (20, 0.6)]
+    ]
+    settings += [
+        (f"{_listed(sizes)} rows, a ratio", law, partial(scaled, sizes, law, factor))
+        for sizes in ([30, 30], [60, 20])
+        for law, factor in [("lognormal", 2.4), ("yes or no", 3.8)]
+    ]
+    for what, law, make in settings:
+        ours, without = repeated(partial(with_and_without, make))
+        yield {"what": what, "term": law, "value": ours, "baseline": without}
+
+
 def named(make: Callable[[str, Rng], Study], rng: Rng) -> list[float]:
     """The interaction lies in the first three columns alone."""
     study = make("a:b", rng)
@@ -393,5 +522,6 @@ def speed() -> Iterator[Row]:
 
 
 if __name__ == "__main__":
-    sections = (level, power, subjects, features, series, patterns, weights, speed)
+    sections = (level, power, subjects, parts, skew_level, skew_power, features, series)
+    sections += (patterns, weights, speed)
     main("terms", {section.__name__: section for section in sections})

@@ -17,10 +17,15 @@ from ._model import TINY, USED_UP, LinearModel, totals_by
 
 # %% ../../nbs/design/sandwich.ipynb #dc46d4fa
 class Sandwich:
-    """A model of n rows, and their independent `units`, which count from 0."""
+    """A model of n rows, and their independent `units`, which count from 0.
 
-    def __init__(self, model: LinearModel, units: Ints) -> None:
+    If the model has a level for each unit, `profiles` is an n × p orthonormal basis of the changes
+    that all units can have in common, such as a slope in time.
+    """
+
+    def __init__(self, model: LinearModel, units: Ints, profiles: Floats | None = None) -> None:
         self.model, self.units, self.totals = model, units, totals_by(units)
+        self.profiles = profiles
         strata = np.zeros_like(units) if model.strata is None else model.strata
         parts = [np.empty((len(units), 0)) if model.basis is None else model.basis]
         # A stratum inside one unit changes nothing below (Pustejovsky and Tipton 2018).

@@ -17,6 +17,7 @@ import pandas as pd
 from formulaic.transforms import TRANSFORMS
 from scipy import linalg
 
+from ..core._axes import DIGITS_LOST
 from ..core._tables import Floats, Ints, declared, factorize, listing
 from ._formulas import Expression
 from ._model import LinearModel
@@ -30,6 +31,7 @@ class Variable:
     values: Any  # a factor's codes; for a curve, the number that it is a function of
     levels: tuple[str, ...] = ()  # of a factor, or a curve's anchors; the first is the reference
     weights: Floats | None = None  # n × levels, for a curve
+    origin: Floats | None = None  # for a curve without a constant: see `_origin`
     note: str = ""
 
     def columns(self) -> Floats:
@@ -37,6 +39,15 @@ class Variable:
         if self.kind == "factor":
             return (self.values[:, None] == np.arange(len(self.levels))).astype(float)
         return self.values[:, None] * 1.0 if self.weights is None else self.weights
+
+    def rotated(self) -> "Variable":
+        """The same with the second level as the reference, and the first one last."""
+        order = np.roll(np.arange(len(self.levels)), -1)
+        if self.weights is None:
+            return _reordered(self, order) if self.kind == "factor" else self
+        levels = (*self.levels[1:], self.levels[0])
+        origin = None if self.origin is None else self.origin[order]
+        return replace(self, levels=levels, weights=self.weights[:, order], origin=origin)
 
 
 def _level_name(level: Any) -> str:
@@ -140,6 +151,13 @@ def _column(value: Any) -> pd.Series:
 _MOST_BENDS = 50  # degrees of freedom; a curve with more is better made a factor
 
 
+def _origin(heights: Floats) -> Floats | None:
+    """o, from a basis at the anchors, or None if the basis holds the constants."""
+    heights = heights[:, heights.any(axis=0)]
+    missed = linalg.null_space((heights / np.abs(heights).max(axis=0)).T, DIGITS_LOST)
+    return missed[:, 0] / missed.sum() if missed.size else None
+
+
 def _curve(node: Any, table: pd.DataFrame) -> Variable:
     x = _column(_numbers(node.args[0], table)).to_numpy()
     settings = [ast.literal_eval(part) for part in node.args[1:]]
@@ -159,7 +177,8 @@ def _curve(node: Any, table: pd.DataFrame) -> Variable:
     B = np.column_stack([np.full(len(first), len(first) ** -0.5), np.asarray(bends)])
     anchors = np.sort(linalg.qr(B.T, mode="r", pivoting=True)[1][: B.shape[1]])
     levels = tuple(f"{anchor:.6g}" for anchor in distinct[anchors])
-    return Variable("curve", x, levels, (B @ np.linalg.inv(B[anchors]))[places])
+    weights = (B @ np.linalg.inv(B[anchors]))[places]
+    return Variable("curve", x, levels, weights, _origin(basis[first[anchors]]))
 
 # %% ../../nbs/design/variables.ipynb #c91e48a8
 _TREATMENT = ("Treatment", "contr.treatment")

@@ -16,7 +16,8 @@ from matplotlib.figure import Figure
 from scipy.special import stdtrit
 
 from ..core._tables import Floats, listing
-from ..design._formulas import label_of, names_in
+from ..design._confounding import shared_parts
+from ..design._formulas import Term, names_in
 from ..design._model import LinearModel
 from ..design._terms import ModelTerms, TermColumns, hypothesis, including
 from ..design._variables import Variable, combinations_of
@@ -151,23 +152,31 @@ def plot_control(result: ControlResult, ax: Axes | None = None) -> Axes:
     return ax
 
 # %% ../../nbs/display/studies.ipynb #07265cfa
-def _chosen_term(result: ManovaResult, model: ModelTerms, term: str | None) -> int:
+def _chosen_term(
+    result: ManovaResult, model: ModelTerms, label: str | None
+) -> tuple[Term, TermColumns]:
+    """The variables to draw for a row of the table, and its columns."""
     labels, pvalues = list(result.table.index), result.table["pvalue"].to_numpy()
-    if term is None:
-        orders = np.array([len(own) for own in model.terms])
-        return int(np.lexsort((pvalues, -orders, np.isnan(pvalues)))[0])
-    if term not in labels:
-        raise ValueError(f"term must be one of {listing(labels, 12)}; got {term!r}.")
-    return labels.index(term)
+    rows = list(zip(model.terms, model.columns, strict=True))
+    for shared in shared_parts(model) if result._shared else []:
+        rows.append((tuple(dict.fromkeys(sum(shared.owners, ()))), shared.columns))
+    if label is None:
+        orders = np.array([len(term) for term, _ in rows])
+        return rows[np.lexsort((pvalues, -orders, np.isnan(pvalues)))[0]]
+    if label not in labels:
+        raise ValueError(f"term must be one of {listing(labels, 12)}; got {label!r}.")
+    return rows[labels.index(label)]
 
 
-def _chosen_feature(result: ManovaResult, model: ModelTerms, place: int, feature: Any) -> int:
-    names, label = list(result._responses), model.columns[place].label
+def _chosen_feature(
+    result: ManovaResult, model: ModelTerms, term: TermColumns, feature: Any
+) -> int:
+    names, label = list(result._responses), term.label
     own = result.features.index[result.features.index.get_level_values("term") == label]
     if feature is None and len(own):
         feature = own[0][1]
     if feature is None:  # principal coordinates: the one that the term explains most
-        asked = hypothesis(model.columns[place], model.columns)
+        asked = hypothesis(term, model.columns)
         squares = (
             [0]
             if asked is None
@@ -222,9 +231,9 @@ def plot_term(
     """The means of one feature over the variables of one term."""
     terms = result._terms
     model = ModelTerms.of(terms, result._variables)
-    place = _chosen_term(result, model, term)
-    column = result._responses.iloc[:, _chosen_feature(result, model, place, feature)]
-    seen, own = np.flatnonzero(column.notna()), set(names_in([terms[place]]))
+    variables, chosen = _chosen_term(result, model, term)
+    column = result._responses.iloc[:, _chosen_feature(result, model, chosen, feature)]
+    seen, own = np.flatnonzero(column.notna()), set(names_in([variables]))
 
     pairs = [(set(names_in([t])), c.take(seen)) for t, c in zip(terms, model.columns, strict=True)]
     shown = [columns for names, columns in pairs if names <= own]
@@ -232,7 +241,7 @@ def plot_term(
     y, adjusted = _adjusted(column.to_numpy()[seen], shown, others)
 
     *across, along = sorted(
-        terms[place],
+        variables,
         key=lambda p: (
             model.variables[p].kind != "factor",
             len(np.unique(model.variables[p].values)),
@@ -259,10 +268,10 @@ def plot_term(
         )
         ax.tick_params(axis="x", rotation=45 if len(variable.levels) > 6 else 0)
     name = text(feature_name(column.name)) + (", adjusted" if adjusted else "")
-    pvalue = number(result.table["pvalue"].iloc[place])
+    pvalue = number(result.table["pvalue"][chosen.label])
     ax.set(
         xlabel=text(along.names[0] if variable.kind == "curve" else along.label),
         ylabel=f"{name}\n(mean, 95% interval)",
-        title=f"{text(label_of(terms[place]), 48)}: p = {pvalue}",
+        title=f"{text(chosen.label, 48)}: p = {pvalue}",
     )
     return ax

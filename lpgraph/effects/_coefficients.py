@@ -24,6 +24,7 @@ from ..design._sandwich import Sandwich, Variance
 from ..design._terms import Hypothesis
 from ._contrasts import ROUNDING, as_pvalues, neg_log_f_tail
 from ._signs import dimension
+from ._skew import Skew
 
 # %% ../../nbs/effects/coefficients.ipynb #1aa55cc5
 _MOST_SCORES = 2**20  # at a time, or 8 MB
@@ -41,6 +42,7 @@ class Residuals:
         self.E *= (self.E**2).mean(axis=0) > ROUNDING
         standardised = self.E / (np.linalg.norm(self.E, axis=0) + TINY)
         self.dimension = dimension(Points.euclidean(standardised), sandwich)
+        self.skew = Skew(sandwich, self.E)
 
     def variances(
         self, V: Variance, rows: Ints | slice = slice(None)
@@ -80,7 +82,9 @@ class Residuals:
         if not Q.shape[1] or not (V := Variance(self.sandwich, Q)).estimable:
             return np.full(len(self.scales), np.nan)
         own, borrowed, df = self.variances(V)
-        squares, variances = ((Q.T @ self.Y) ** 2).sum(axis=0), np.maximum(own, borrowed)
+        effects = Q.T @ self.Y
+        variances = np.maximum(own * (1 + self.skew.allowance(Q, effects)[0]), borrowed)
+        squares = (effects**2).sum(axis=0)
         T = np.where(squares > ROUNDING * len(Q), squares, 0) / (variances + ROUNDING)
         # Of the 2^m patterns of the units' signs, two are the most extreme.
         most = (self.sandwich.totals.shape[0] - 1) * np.log(2)
@@ -89,13 +93,15 @@ class Residuals:
 
     def limits(self, weights: Floats) -> Floats:
         """The estimate with these n weights, and its 95% limits: 3 × d."""
-        estimates, margins = weights @ self.Y, np.full(len(self.scales), np.nan)
+        estimates, margins = weights @ self.Y, np.full((2, len(self.scales)), np.nan)
         part, rows = self.sandwich.carrying(weights)
         if np.isfinite(weights).all() and (V := Variance(part, weights[rows, None])).estimable:
             variances, _, df = self.variances(V, rows)
-            margins = stdtrit(df, 0.975) * np.sqrt(variances)
-            margins[variances <= ROUNDING * (weights @ weights)] = np.nan  # all its rows tie
-        return np.array([estimates, estimates - margins, estimates + margins]) * self.scales
+            # The estimate is above its lower limit, and below its upper one.
+            added = self.skew.allowance(weights[:, None], np.ones((1, 1)))
+            margins = stdtrit(df, 0.975) * np.sqrt(variances * (1 + added))
+            margins[:, variances <= ROUNDING * (weights @ weights)] = np.nan  # all its rows tie
+        return np.array([estimates, estimates - margins[0], estimates + margins[1]]) * self.scales
 
 # %% ../../nbs/effects/coefficients.ipynb #65bf5076
 @dataclass(frozen=True, eq=False)
@@ -139,6 +145,8 @@ def coefficients(
         if len(rows) < 2:
             continue
         sandwich, hypotheses = fitter(rows)
+        if not any(hypotheses):
+            continue
         fit = Residuals(X[np.ix_(rows, columns)], sandwich)
         for term, asked, width in zip(found, hypotheses, widths, strict=True):
             if asked is not None:

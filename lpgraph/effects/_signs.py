@@ -24,6 +24,7 @@ from lpgraph.design._permutations import (
     upper_pvalue,
 )
 from ..design._sandwich import Sandwich, Variance
+from ._skew import Skew
 
 # %% ../../nbs/effects/signs.ipynb #64b84b40
 _MOST_SIGNS = 500  # so many give a null that is as smooth as that of any more
@@ -110,13 +111,24 @@ def dimension(E: Points, sandwich: Sandwich) -> float:
     cosines, rho = ((directions * E.signs) @ directions.T)[apart], -(U @ U.T)[apart]
     return max(float(((1 - rho**2) ** 2).sum() / (((cosines - rho) ** 2).sum() + USED_UP)), 1.0)
 
+# %% ../../nbs/effects/signs.ipynb #0310d1a2
+def _with_skew(variance: float, effects: Floats, E: Points, Q: Floats, V: Variance) -> float:
+    """The variance of the q × d effects, raised for the skew of their largest direction."""
+    contrast = np.linalg.eigh(effects * E.signs @ effects.T)[1][:, -1:]
+    mix = effects.T @ contrast
+    along = E.values @ (mix * E.signs[:, None]) / (np.linalg.norm(mix) + TINY)
+    own = V.total(V.sandwich.squares(V.W, along)).item()
+    added = Skew(V.sandwich, along).allowance(Q, contrast)[0].item()
+    return variance + added * float(np.sqrt(own * max(variance, 0)))
+
 
 def satterthwaite_pvalue(R: Points, Q: Floats, sandwich: Sandwich) -> float:
     """The tail of T in the F law."""
-    V, E = Variance(sandwich, Q), sandwich.model.residuals(R.values)
-    h, parts = dimension(Points(E, R.signs), sandwich), sandwich.squares(V.W, E) @ R.signs
-    rounding = USED_UP**2 * abs(R.sum_of_squares(R.values)) + TINY
-    T = max(R.sum_of_squares(Q.T @ R.values), 0) / max(float(V.total(parts, h)), rounding)
+    V, E = Variance(sandwich, Q), Points(sandwich.model.residuals(R.values), R.signs)
+    h, parts = dimension(E, sandwich), sandwich.squares(V.W, E.values) @ R.signs
+    rounding, effects = USED_UP**2 * abs(R.sum_of_squares(R.values)) + TINY, Q.T @ R.values
+    variance = _with_skew(float(V.total(parts, h)), effects, E, Q, V)
+    T = max(R.sum_of_squares(effects), 0) / max(variance, rounding)
     return float(fdtrc(Q.shape[1] * h, V.df(parts, h) * h, T))
 
 # %% ../../nbs/effects/signs.ipynb #5b2100bb

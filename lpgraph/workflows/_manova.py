@@ -16,16 +16,17 @@ import pandas as pd
 
 from ..core._axes import Points
 from ..core._multiplicity import ALPHA, benjamini_hochberg
-from ..core._tables import Bools, Floats, Ints, listing
+from ..core._tables import Floats, Ints, listing
+from ..design._confounding import shared_parts, with_estimable_references
 from ..design._designs import numbered
 from ..design._formulas import Term
-from ..design._model import USED_UP, LinearModel
+from ..design._model import USED_UP
 from ..design._permutations import Null, Resampling, resampling, shared_relabellings
 from ..design._sandwich import Sandwich, Variance
-from ..design._terms import Hypothesis, TermColumns, hypothesis, including
+from ..design._terms import Hypothesis, TermColumns
 from ..effects._coefficients import Coefficients, coefficients
 from ..effects._signs import term_pvalue
-from ..effects._within import judged_within, shares_within
+from ..effects._within import Errors, ErrorStrata, Part, simes
 from ..explain import _terms as say
 from ..samples._compositions import on_relative_scale
 from ..samples._metrics import metric_name
@@ -52,33 +53,68 @@ def _points(study: ModelSample) -> Points:
     Y /= np.abs(Y).max(axis=0)  # so that any values can be squared
     return Points.euclidean(Y / Y.std(axis=0, ddof=1))
 
+# %% ../../nbs/workflows/manova.ipynb #ba42b73b
+def _tested(
+    study: ModelSample,
+    Y: Points,
+    strata: ErrorStrata,
+    label: str,
+    parts: list[Part],
+    options: Resampling,
+) -> tuple[Floats, Null | None, list[str]]:
+    """The p-value of each of a term's parts or NaN, the flips of one that has any, and notes."""
+    pvalues, null, notes = np.full(len(parts), np.nan), None, {}
+    for j, part in enumerate(parts):
+        variance = Variance(sandwich := strata.fit(part.within), part.basis)
+        notes[j] = say.on_few_units(label, variance, int(study.units.max()) + 1, study.kind)
+        if variance.estimable:
+            standardise = study.distances is None
+            pvalues[j], null = term_pvalue(Y, part.basis, sandwich, options, standardise)
+    if len(parts) < 2 or null is None:
+        return pvalues, null, list(notes.values())
+    of_tested = [note for j, note in notes.items() if not np.isnan(pvalues[j])]
+    return pvalues, null, [say.on_two_parts(label, parts, pvalues.tolist()), *of_tested]
 
-def _fitted(
-    terms: list[TermColumns], units: Ints, within: bool = False
-) -> tuple[Sandwich, list[Hypothesis | None]]:
-    """The model, with a level for each unit if `within`, and what each term adds to it."""
-    units = numbered(units)
-    strata = units if within else None
-    whole = including(LinearModel(strata), terms)
-    return Sandwich(whole, units), [hypothesis(term, terms, strata) for term in terms]
 
+def _row(Y: Points, errors: Errors, parts: list[Part], pvalues: Floats) -> dict[str, float]:
+    """A term's row of the table."""
+    if not np.isnan(pvalues).all():
+        parts = [part for part, pvalue in zip(parts, pvalues, strict=True) if not np.isnan(pvalue)]
+    total = Y.sum_of_squares(Y.values)
+    squares = np.array([Y.sum_of_squares(part.basis.T @ Y.values) for part in parts])
+    squares[np.abs(squares) <= USED_UP**2 * total] = 0
+    ratio, error_df = errors.f_ratio(parts, squares) if parts else (np.nan, np.nan)
+    return {
+        "df": sum(part.df for part in parts),
+        "sum_of_squares": squares.sum(),
+        "r_squared": squares.sum() / total,
+        "statistic": ratio,
+        "error_df": round(error_df, 6),  # a whole number stays one
+        "pvalue": float(simes(*np.append(pvalues, [np.nan, np.nan])[:2])),
+    }
 
-def _anova(Y: Points, terms: list[TermColumns]) -> tuple[pd.DataFrame, float, int]:
-    """The classical table, the residual sum of squares, and its degrees of freedom."""
-    whole, total = including(LinearModel(), terms), Y.sum_of_squares(Y.values)
-    df, rows = len(Y.values) - whole.rank, []
-    for term in terms:
-        asked = hypothesis(term, terms)
-        rows.append((asked.df, Y.sum_of_squares(asked.basis.T @ Y.values)) if asked else (0, 0.0))
-    rows.append((df, Y.sum_of_squares(whole.residuals(Y.values))))
-    table = pd.DataFrame(rows, columns=["df", "sum_of_squares"])
-    squares = table["sum_of_squares"].where(lambda sums: sums.abs() > USED_UP**2 * total, 0.0)
-    means = squares / table["df"]
-    table = table.assign(
-        sum_of_squares=squares, r_squared=squares / total, statistic=means / means.iloc[-1]
-    )
-    labels = pd.Index([term.label for term in terms], name="term")
-    return table.iloc[:-1].set_axis(labels), float(squares.iloc[-1]), df
+# %% ../../nbs/workflows/manova.ipynb #dbb58f73
+def _anova(
+    study: ModelSample,
+    Y: Points,
+    strata: ErrorStrata,
+    errors: Errors,
+    terms: list[TermColumns],
+    options: Resampling,
+) -> tuple[pd.DataFrame, Null, list[str]]:
+    """The table for the model's terms and then its shared parts, the flips of one, and notes."""
+    rows, null, notes, split = [], None, [], {}
+    for place, term in enumerate(terms):
+        parts = split[term.label] = strata.parts(term)
+        if not term.owners:
+            notes.append(say.on_lost_df(study.model, place, sum(part.df for part in parts)))
+        pvalues, flips, said = _tested(study, Y, strata, term.label, parts, options)
+        rows.append(_row(Y, errors, parts, pvalues))
+        null, notes = flips or null, notes + said
+    if null is None:
+        raise ValueError(" ".join(filter(None, notes)))
+    table = pd.DataFrame(rows, pd.Index(list(split), name="term"))
+    return table, null, [*notes, say.on_within(split)]
 
 # %% ../../nbs/workflows/manova.ipynb #ba1470db
 _FEATURE_COLUMNS = ["estimate", "low", "high", "pvalue", "adjusted_pvalue", "fdr_pvalue"]
@@ -89,13 +125,15 @@ def _rows_of(term: TermColumns, found: Coefficients, floor: float, names: pd.Ind
     order, tested = np.argsort(found.pvalues, kind="stable"), ~np.isnan(found.pvalues)
     fdr = found.pvalues.copy()
     fdr[tested] = benjamini_hochberg(fdr[tested])
-    c = len(term.contrasts)
-    values = [limit[:, order].T.ravel() for limit in found.limits]
+    contrasts, limits = term.contrasts, found.limits
+    if not contrasts:  # a shared part that has no name
+        contrasts, limits = ("",), np.full((3, 1, len(order)), np.nan)
+    c, values = len(contrasts), [limit[:, order].T.ravel() for limit in limits]
     values += [p[order].repeat(c) for p in (found.pvalues, found.adjusted(floor), fdr)]
     keys = {
         "term": term.label,
         "feature": names[order].repeat(c),
-        "contrast": term.contrasts * len(order),
+        "contrast": contrasts * len(order),
     }
     return pd.DataFrame(keys | dict(zip(_FEATURE_COLUMNS, values, strict=True)))
 
@@ -107,20 +145,28 @@ def _feature_table(parts: list[pd.DataFrame]) -> pd.DataFrame:
     return table.assign(significant=table["adjusted_pvalue"] <= ALPHA)
 
 
-def _features(study: ModelSample, sample: Sample, pvalues: Floats, within: Bools) -> pd.DataFrame:
-    terms, names, parts = study.model.columns, sample.features.to_flat_index(), {}
+def _joined(pooled: Coefficients, within: Coefficients) -> Coefficients:
+    """A term from its two parts. Each coefficient has its limits in one of them."""
+    limits = np.where(np.isnan(pooled.limits), within.limits, pooled.limits)
+    return Coefficients(simes(pooled.pvalues, within.pvalues), limits)
 
-    def fitter(inside: bool, places: Ints, rows: Ints) -> tuple[Sandwich, list[Hypothesis | None]]:
-        sandwich, asked = _fitted([term.take(rows) for term in terms], study.units[rows], inside)
-        return sandwich, [asked[j] for j in places]
 
-    for inside in (False, True):
-        if len(places := np.flatnonzero((within == inside) & ~np.isnan(pvalues))):
-            widths = [len(terms[j].contrasts) for j in places]
-            found = coefficients(sample.X, partial(fitter, inside, places), widths)
-            for j, own in zip(places, found, strict=True):
-                parts[j] = _rows_of(terms[j], own, pvalues[j], names)
-    return _feature_table([parts[j] for j in sorted(parts)])
+def _features(
+    sample: Sample, strata: ErrorStrata, terms: list[TermColumns], pvalues: pd.Series
+) -> pd.DataFrame:
+    terms = [term for term in terms if not np.isnan(pvalues[term.label])]
+
+    def fitter(within: bool, rows: Ints) -> tuple[Sandwich, list[Hypothesis | None]]:
+        own = strata.take(rows)
+        by_fit = [{part.within: part for part in own.parts(term.take(rows))} for term in terms]
+        return own.fit(within), [parts.get(within) for parts in by_fit]
+
+    widths, names = [len(term.contrasts) for term in terms], sample.features.to_flat_index()
+    found = coefficients(sample.X, partial(fitter, False), widths)
+    if strata.r is not None:
+        found = list(map(_joined, found, coefficients(sample.X, partial(fitter, True), widths)))
+    pairs = zip(terms, found, strict=True)
+    return _feature_table([_rows_of(term, own, pvalues[term.label], names) for term, own in pairs])
 
 # %% ../../nbs/workflows/manova.ipynb #a4582066
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -130,9 +176,13 @@ class ManovaResult(Checked):
     Attributes
     ----------
     table : DataFrame
-        For each term: `df`, `sum_of_squares`, `r_squared`, the classical F as `statistic`, and
-        `pvalue`. The p-value allows for unequal spreads and for `blocks`, and F does not. It is NaN
-        for a term that cannot be tested, and is not adjusted for the number of terms.
+        For each term: `df`, `sum_of_squares`, `r_squared`, the classical F as `statistic`, its
+        `error_df`, and `pvalue`. With `blocks`, F is against the error between them or within them,
+        as in R's ``aov(... + Error(blocks))``; for a term with a part in each, it is the mean of
+        the two ratios, weighted by their df. The p-value allows for unequal spreads and for any
+        dependence inside a block, and so is not read from F. It is NaN for a term that cannot be
+        tested, and is not adjusted for the number of terms. What confounded terms have in common,
+        such as the contrast with an untreated control, follows as a row "shared by a and b".
     features : DataFrame
         A row for each (term, feature, contrast), with each term's strongest feature first.
         `estimate`, `low` and `high` give the contrast in the feature's units, with a 95% interval
@@ -146,7 +196,7 @@ class ManovaResult(Checked):
     read_as : dict
         For each name in the formula: "factor", "number", or "factor and number".
     residual_df, residual_sum_of_squares
-        What the whole model leaves.
+        What the whole model leaves, between blocks and within them together.
     n_rows, n_units, unit
         The rows that were used, the independent units among them, and what those are.
     formula, test, method, n_resamples, enumerated, n_omitted, seed, options, notes, checks
@@ -177,11 +227,14 @@ class ManovaResult(Checked):
     _terms: list[Term] = field(metadata=BULKY)
     _kind: str = field(default="rows", metadata=BULKY)  # of the units
     _owners: dict[str, str] | None = field(default=None, metadata=BULKY)  # see `Sample.owners`
+    _shared: dict[str, str] | None = field(default=None, metadata=BULKY)  # such rows' claims
 
     @property
     def summary(self) -> str:
         responses, owners = self._responses.columns, self._owners or {}
-        return say.on_terms(self._terms, self.table, self.features, responses, owners)
+        return say.on_terms(
+            self._terms, self._shared or {}, self.table, self.features, responses, owners
+        )
 
     def _title(self) -> str:
         return f"Analysis of variance: {self.formula}"
@@ -231,33 +284,10 @@ def _responses(sample: Sample, Y: Points) -> pd.DataFrame:
     return pd.DataFrame(leading).rename(columns=lambda j: f"principal coordinate {j + 1}")
 
 
-def _within(study: ModelSample, Y: Points) -> tuple[Bools, str]:
-    """Which terms are tested inside the units, and a note on that."""
-    terms = study.model.columns
-    if study.kind != "blocks":
-        return np.zeros(len(terms), dtype=bool), ""
-    shares = shares_within(terms, study.units)
-    within = np.array(judged_within(Y, terms, study.units, shares, study.distances is None))
-    return within, say.on_within([term.label for term in terms], shares, within)
-
-
-def _tested(
-    study: ModelSample, Y: Points, within: Bools, options: Resampling
-) -> tuple[Floats, Null | None, list[str]]:
-    """Each term's p-value or NaN, the flips of one if any can be tested, and the notes."""
-    terms, notes, null = study.model.columns, [], None
-    pvalues, count = np.full(len(terms), np.nan), int(study.units.max()) + 1
-    for inside in np.unique(within).tolist():
-        sandwich, asked = _fitted(terms, study.units, inside)
-        for j in np.flatnonzero(within == inside).tolist():
-            notes.append(say.on_lost_df(study.model, j, own := asked[j]))
-            if own is not None:
-                variance = Variance(sandwich, own.basis)
-                notes.append(say.on_few_units(terms[j].label, variance, count, study.kind))
-                if variance.estimable:
-                    standardise = study.distances is None
-                    pvalues[j], null = term_pvalue(Y, own.basis, sandwich, options, standardise)
-    return pvalues, null, notes
+def _strata(study: ModelSample, Y: Points) -> ErrorStrata:
+    """Only blocks have levels of their own to remove."""
+    strata = ErrorStrata(with_estimable_references(study.model).columns, numbered(study.units))
+    return strata.of_subjects(Y, study.distances is None) if study.kind == "blocks" else strata
 
 
 def _on_responses(study: ModelSample) -> list[str]:
@@ -316,9 +346,9 @@ def manova(
         Features are on the same scale as in `compare`.
     blocks : labels or column name, optional
         The independent units, such as subjects; of nested columns, the outermost. Terms may vary
-        between units or within them, and units may have any number of rows. A term that varies
-        within them is as a rule tested after each unit's own level, and a note says where that
-        matters. Unlike in `compare`, a few sites or batches are not blocks: they belong in the
+        between units or within them, and units may have any number of rows. What a term varies
+        within them is as a rule tested after each unit's own level, and the rest of it between the
+        units. Unlike in `compare`, a few sites or batches are not blocks: they belong in the
         formula.
     time : values or column name, optional
         For one long series. Stretches of adjacent rows are then the units.
@@ -352,13 +382,12 @@ def manova(
     options = resampling(method, n_resamples, rng, n_jobs, progress)
     options.require_permutation("manova")
     study = prepare_model(X, formula, data, metric, nan_policy, blocks=blocks, time=time)
-    Y = _points(study)
-    within, on_within = _within(study, Y)
+    Y, shared = _points(study), shared_parts(study.model)
+    strata = _strata(study, Y)
+    terms, errors = [*strata.terms, *(part.columns for part in shared)], Errors.of(Y, strata)
     with shared_relabellings():
-        pvalues, null, notes = _tested(study, Y, within, options)
-    if null is None:
-        raise ValueError(" ".join(filter(None, notes)))
-    table, error, df = _anova(Y, study.model.columns)
+        table, null, notes = _anova(study, Y, strata, errors, terms, options)
+    notes += map(say.on_shared, shared)
 
     sample, features = (
         on_relative_scale(study.sample, metric_name(metric or "")),
@@ -366,17 +395,17 @@ def manova(
     )
     if sample.tabular:
         with or_noted("The features", notes):
-            features = _features(study, sample, pvalues, within)
-    notes += [on_within, say.on_readings(study.model), *_on_responses(study), *sample.notes]
+            features = _features(sample, strata, terms, table["pvalue"])
+    notes += [say.on_readings(study.model), *_on_responses(study), *sample.notes]
     notes.append(omission_note(sample.n_omitted, None))
     return ManovaResult(
         test="manova",
         formula=formula,
-        table=table.assign(pvalue=pvalues),
+        table=table,
         features=features,
         read_as=say.readings(study.model),
-        residual_df=df,
-        residual_sum_of_squares=error,
+        residual_df=int(errors.df.sum()),
+        residual_sum_of_squares=float(errors.squares.sum()),
         n_rows=sample.n,
         n_units=int(study.units.max()) + 1,
         unit=study.unit,
@@ -394,4 +423,5 @@ def manova(
         _kind=study.kind,
         _owners=study.sample.owners,
         _terms=study.model.terms,
+        _shared={part.columns.label: say.shared_claim(part, study.model.terms) for part in shared},
     )
