@@ -65,6 +65,7 @@ website:
           - howto/reading.ipynb
           - howto/paper.ipynb
           - howto/files.ipynb
+          - howto/checks.ipynb
           - howto/repeated.ipynb
           - howto/factors.ipynb
           - howto/growth.ipynb
@@ -128,9 +129,11 @@ website:
           - section: Designs
             contents:
               - design/covariates.ipynb
+              - design/interactions.ipynb
               - design/weights.ipynb
               - design/sandwich.ipynb
               - design/autocorrelation.ipynb
+              - design/lengths.ipynb
               - effects/signs.ipynb
               - effects/skew.ipynb
       - api.ipynb
@@ -169,6 +172,7 @@ website:
               - core/sparse.ipynb
               - core/options.ipynb
               - core/ranks.ipynb
+              - core/precision.ipynb
               - core/distances.ipynb
               - core/axes.ipynb
               - core/pairs.ipynb
@@ -181,6 +185,7 @@ website:
               - design/permutations.ipynb
               - design/walks.ipynb
               - design/model.ipynb
+              - design/surfaces.ipynb
               - design/formulas.ipynb
               - design/variables.ipynb
               - design/terms.ipynb
@@ -196,8 +201,12 @@ website:
               - samples/results.ipynb
               - samples/likeness.ipynb
               - samples/identifiers.ipynb
+              - samples/roles.ipynb
+              - samples/flags.ipynb
+              - samples/subjects.ipynb
               - samples/checks.ipynb
               - samples/examination.ipynb
+              - samples/assumptions.ipynb
               - samples/models.ipynb
               - samples/modifiers.ipynb
               - samples/compositions.ipynb

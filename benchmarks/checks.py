@@ -215,6 +215,20 @@ def unequal_blocks(first: tuple[int, int], second: tuple[int, int], rng: Generat
     return {"X": X, "groups": subject < first[0], "blocks": subject}
 
 
+def visits_as_blocks(rng: Generator) -> Study:
+    visit, subject = np.divmod(np.arange(120), 30)
+    X = rng.normal(size=(30, 5))[subject] + rng.normal(size=(120, 5)) + 0.5 * visit[:, None]
+    return {"X": X, "groups": subject >= 15, "blocks": visit}
+
+
+def with_column(name: str, values: Any, rng: Generator) -> Study:
+    table = pd.DataFrame(rng.normal(size=(120, 3))).assign(**{name: values})
+    return {"X": table, "groups": np.arange(120) >= 60}
+
+
+DAYS = pd.date_range("2024-01-01", periods=60).strftime("%Y-%m-%d").repeat(2)
+
+
 def copied(count: int, rng: Generator) -> Study:
     X = rng.normal(size=(120, 5))
     X[-count:] = X[:count]
@@ -228,6 +242,9 @@ WRONG: dict[str, Draw] = {
     "two stretches of AR(1) 0.3": partial(two_stretches, "AR(1) 0.3"),
     "two stretches of AR(1) 0.7": partial(two_stretches, "AR(1) 0.7"),
     "paired donors with 20 cells in a sample": paired_donors,
+    "visits as blocks, and the subjects left out": visits_as_blocks,
+    "customer numbers run on": partial(with_column, "customer_id", 5000 + np.arange(120)),
+    "dates as text": partial(with_column, "day", DAYS),
     "ten numbered batches as a covariate": partial(batches, 10),
     "40 numbered batches as a covariate": partial(batches, 40),
     "three times the depth, Aitchison": partial(unequal_depth, "aitchison", False),
@@ -240,16 +257,18 @@ WRONG: dict[str, Draw] = {
 }
 
 
-def _caught(draw: Draw, seed: int) -> tuple[bool, bool, bool]:
-    result = lp.compare(**draw(np.random.default_rng(seed)), n_resamples=199, rng=seed)
-    flagged, rejected = result.checks["flagged"].any(), result.pvalue <= 0.05
-    return flagged or not rejected, flagged, rejected
+def _outcomes(draw: Draw, seed: int) -> tuple[bool, bool, bool]:
+    """Whether `compare` rejects, whether it does with the design as given, and any flag."""
+    run = partial(lp.compare, **draw(np.random.default_rng(seed)), n_resamples=199, rng=seed)
+    result = run()
+    as_given = run(checks="report") if result.checks["applied"].any() else result
+    return result.pvalue <= 0.05, as_given.pvalue <= 0.05, result.checks["flagged"].any()
 
 
 def wrong() -> Iterator[Row]:
     for what, draw in WRONG.items():
-        safe, flagged, rejected = shares(partial(_caught, draw))
-        yield row(what, "flagged or not rejected", safe, flagged=flagged, rejected=rejected)
+        rejected, as_given, flagged = shares(partial(_outcomes, draw))
+        yield row(what, "level", rejected, flagged=flagged, given=as_given)
 
 
 # Sound designs
@@ -290,13 +309,73 @@ def _false_alarms(what: str, draws: dict[str, Any], runs: int) -> Iterator[Row]:
     yield row(f"{what}: the worst, {found[0].idxmax()}", "flagged", found[0].max())
 
 
+def _table_names() -> list[str]:
+    return sorted(p.stem for p in (Path(os.environ["LPGRAPH_DATA"]) / "tabular").glob("*.npz"))
+
+
 def sound() -> Iterator[Row]:
-    names = sorted(p.stem for p in (Path(os.environ["LPGRAPH_DATA"]) / "tabular").glob("*.npz"))
+    names = _table_names()
     for sort in ("shuffled", "sorted by a column", "sorted by group and a column"):
         draws = {name: partial(_seeded, partial(real_table, name, sort)) for name in names}
         yield from _false_alarms(f"real tables, {sort}", draws, RUNS)
     draws = {cell.name: cell.draw for cell in CELLS}
     yield from _false_alarms("designs, correctly stated", draws, RUNS)
+
+
+def faint(sort: str, n: int, d: int, rng: Generator) -> Study:
+    """Independent rows with related, skewed columns, and a shift that is found in most runs."""
+    groups = rng.permutation(n) >= n // 2
+    X = rng.normal(size=(n, d)) + rng.normal(size=(n, 1))
+    X = np.exp(0.5 * (X + 6.5 / n**0.5 * groups[:, None]))
+    keys = {"by group": [groups], "by a column": [X[:, 0]], "by both": [X[:, 0], groups]}
+    order = np.lexsort(keys[sort])
+    return {"X": X[order], "groups": groups[order]}
+
+
+def faint_in_blocks(paired: bool, rng: Generator) -> Study:
+    subject = np.arange(120) // 4
+    groups = np.arange(120) % 2 if paired else subject >= 15
+    X = rng.normal(size=(30, 5))[subject] + rng.normal(size=(120, 5))
+    return {
+        "X": X + (0.3 if paired else 0.65) * groups[:, None],
+        "groups": groups,
+        "blocks": subject,
+    }
+
+
+def faint_in_pairs(count: int, rng: Generator) -> Study:
+    after, pair = np.divmod(np.arange(2 * count), count)
+    X = 2 * rng.normal(size=count)[pair] + rng.normal(size=2 * count) + 4.5 / count**0.5 * after
+    return {"X": X, "groups": after, "blocks": pair}
+
+
+def few_rows_of(name: str, sort: str, rng: Generator) -> Study:
+    """A real table in its order, cut to 40 rows of its two largest groups."""
+    study = real_table(name, sort, rng)
+    rows = [np.flatnonzero(study["groups"] == g) for g in np.argsort(-np.bincount(study["groups"]))]
+    rows = np.sort(np.concatenate([rng.permutation(own)[:20] for own in rows[:2]]))
+    return {key: values[rows] for key, values in study.items()}
+
+
+def _any_table(sort: str, rng: Generator) -> Study:
+    return few_rows_of(rng.choice(_table_names()), sort, rng)
+
+
+def loss() -> Iterator[Row]:
+    """Power on sound designs, with the defaults and with the design as given."""
+    draws: dict[str, Draw] = {
+        f"{n} × {d}, sorted {sort}": partial(faint, sort, n, d)
+        for n, d in [(40, 3), (200, 10)]
+        for sort in ("by group", "by a column", "by both")
+    }
+    draws["30 subjects as blocks"] = partial(faint_in_blocks, False)
+    draws["both groups in each of 30 blocks"] = partial(faint_in_blocks, True)
+    draws |= {f"{count} pairs": partial(faint_in_pairs, count) for count in (10, 50)}
+    for sort in ("shuffled", "sorted by group and a column"):
+        draws[f"40 rows of a real table, {sort}"] = partial(_any_table, sort)
+    for what, draw in draws.items():
+        rejected, as_given, flagged = shares(partial(_outcomes, draw), 2 * RUNS)
+        yield row(what, "power", rejected, flagged=flagged, given=as_given)
 
 
 # Cost
@@ -320,12 +399,18 @@ def cost() -> Iterator[Row]:
 
         def without(X: Any = X, groups: Any = groups, design: Any = design) -> None:
             with unchecked():
-                lp.compare(X, groups, rng=0, progress=False, **design)
+                lp.compare(X, groups, checks="report", rng=0, progress=False, **design)
 
         checks, test = race(partial(examined, sample), without, repeats=3)
         yield row(what, "share of compare's time", checks / test, seconds=checks)
 
 
 if __name__ == "__main__":
-    sections = {"wrong": wrong, "sound": sound, "level": time_level, "power": time_power}
+    sections = {
+        "wrong": wrong,
+        "sound": sound,
+        "loss": loss,
+        "level": time_level,
+        "power": time_power,
+    }
     main("checks", sections | {"cost": cost})

@@ -4,11 +4,13 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from types import SimpleNamespace
 from typing import Any
+from unittest.mock import patch
 
 import numpy as np
+import pandas as pd
 from harness import Row, main
-from level import Draw, levels, simulate
-from scipy.special import softmax
+from level import Draw, levels, rate, simulate
+from scipy.special import expit, softmax
 
 import lpgraph as lp
 from lpgraph.design._covariates import NoOverlapError
@@ -88,10 +90,75 @@ def compare() -> Iterator[Row]:
     yield from levels(_quick(compare=lp.compare), nulls)
 
 
-def _interaction(rng: np.random.Generator) -> dict[str, Any]:
-    Z = rng.normal(size=(100, 2))
-    product = Z.prod(axis=1, keepdims=True)
-    return _in_order(LAWS["mean"](rng, product), _assigned(rng, product, "two groups"), Z)
+FORMS: dict[str, Callable[[np.ndarray], np.ndarray]] = {  # of n × q normal covariates
+    "product": lambda Z: Z[:, 0] * Z[:, 1],
+    "ratio": lambda Z: np.exp(0.3 * Z[:, 0]) / np.exp(0.3 * Z[:, 1]),
+    "maximum": lambda Z: Z[:, :2].max(axis=1),
+    "opposite slopes": lambda Z: Z[:, 0] * np.sign(Z[:, 1]),
+    "both above their medians": lambda Z: (Z[:, :2] > 0).all(axis=1) * 1.0,
+    "sum": lambda Z: Z.sum(axis=1),
+}
+
+
+def jointly(form: str, n: int, q: int, shift: float = 0) -> Draw:
+    """The log-odds and five features follow one function of the covariates, with a slope of 1."""
+
+    def draw(rng: np.random.Generator) -> dict[str, Any]:
+        Z = rng.normal(size=(n, q))
+        risk, table = FORMS[form](Z), pd.DataFrame(Z)
+        risk = (risk - risk.mean()) / risk.std()
+        if form == "ratio":  # of two positive amounts, such as weight and height
+            table[[0, 1]] = np.exp(0.3 * Z[:, :2])
+        if form == "opposite slopes":
+            table[1] = np.where(Z[:, 1] > 0, "female", "male")
+        groups = rng.random(n) < expit(risk)
+        X = rng.normal(size=(n, 5)) + risk[:, None] + shift * groups[:, None]
+        return {"X": X, "groups": groups, "covariates": table}
+
+    return draw
+
+
+def _rejected(draw: Draw, runs: int = 500) -> np.ndarray:
+    return (
+        simulate(lambda **inputs: _unless_refused(lp.compare, **inputs).pvalue, draw, runs) <= 0.05
+    )
+
+
+def _joint_levels(*settings: tuple[str, int, int, int]) -> Iterator[Row]:
+    for form, n, q, runs in settings:
+        found = rate("compare", form, _rejected(jointly(form, n, q), runs))
+        yield found | {"rows": n, "covariates": q}
+
+
+def together() -> Iterator[Row]:
+    sizes = [(100, 2), (100, 8), (400, 2), (400, 8)]
+    yield from _joint_levels(*((form, n, q, 500) for form in list(FORMS)[:-1] for n, q in sizes))
+
+
+def large() -> Iterator[Row]:
+    """Past 5,000 rows the p-value comes from the large-sample null."""
+    yield from _joint_levels(*((form, 6000, 4, 500) for form in list(FORMS)[:-1]))
+
+
+def largest() -> Iterator[Row]:
+    yield from _joint_levels(*((form, 60_000, 2, 100) for form in list(FORMS)[:-1]))
+
+
+def additive() -> Iterator[Row]:
+    """Power where the effects add up. The baseline is told so, and searches for no terms."""
+
+    def pvalues(**inputs: Any) -> list[float]:
+        with patch("lpgraph.design._interactions._MOST_ROUNDS", 0):
+            told = _unless_refused(lp.compare, **inputs).pvalue
+        return [_unless_refused(lp.compare, **inputs).pvalue, told]
+
+    for n, q in [(100, 2), (100, 8), (400, 2), (400, 8)]:
+        found = (simulate(pvalues, jointly("sum", n, q, 4.5 / n**0.5), 500) <= 0.05).T
+        yield rate("compare", "sum", found[0]) | {
+            "baseline": found[1].mean(),
+            "rows": n,
+            "covariates": q,
+        }
 
 
 def _noisy(rng: np.random.Generator) -> dict[str, Any]:
@@ -100,8 +167,7 @@ def _noisy(rng: np.random.Generator) -> dict[str, Any]:
 
 
 def failures() -> Iterator[Row]:
-    nulls = {"the product of two covariates": _interaction, "a covariate with error": _noisy}
-    yield from levels(_quick(Energy=lp.energy_test), nulls)
+    yield from levels(_quick(Energy=lp.energy_test), {"a covariate with error": _noisy})
 
 
 def _gappy(low: bool) -> Draw:
@@ -149,13 +215,14 @@ def power() -> Iterator[Row]:
     for name, (test, shift) in tests.items():
         plain, irrelevant, gappy = _powers(test, 0, shift)
         noisy, explained = _powers(test, 1, shift)
-        for data, rate, baseline in [
+        for data, found, baseline in [
             ("two irrelevant covariates", irrelevant, plain),
             ("two covariates that explain 2/3 of the noise", explained, noisy),
             ("10% missing at random", gappy, plain),
         ]:
-            yield {"test": name, "data": data, "runs": 500, "rate": rate, "baseline": baseline}
+            yield {"test": name, "data": data, "runs": 500, "rate": found, "baseline": baseline}
 
 
 if __name__ == "__main__":
-    main("covariates", {f.__name__: f for f in (energy, others, compare, failures, gaps, power)})
+    sections = energy, others, compare, together, large, largest, additive, failures, gaps, power
+    main("covariates", {f.__name__: f for f in sections})

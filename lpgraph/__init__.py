@@ -33,16 +33,22 @@ blocks : labels, column name, or several of either
 covariates : table, column name, or several names
     Numbers or categories. The question becomes whether the groups differ among rows with like
     covariates. Numbers are read as categories if they take few values, or if the features show them
-    to be codes. The result says how each was read, whether the p-value is exact, and how well the
-    groups overlap.
+    to be codes. Curves and joint effects are allowed for where the data show them. The result says
+    how each was read, whether the p-value is exact, and how well the groups overlap.
 time : values or column name
     Numbers, dates or ordered categories, in any row order. Rows that are close in this order may be
     dependent, so whole stretches of them trade labels. Some rows may be left out, to keep the
-    stretches apart and of like size. The result counts those, and each group's stretches. Fewer
-    than four is an error.
+    stretches apart and of like size. The result counts those, and each group's stretches. It takes
+    four to find a difference, and fewer than three is an error.
+checks : {"apply", "report"}
+    Every result on rows has `checks` on its design. With "apply", `compare`, `manova`, `screen` and
+    `compare_to_control` allow for what those find: subjects, replicates, alike neighbours, unequal
+    blocks and unequal depth. They test no column that is plainly an identifier or a date. The notes
+    say what was assumed. With "report" the design is taken as given, as it is by every other test,
+    and a check that is flagged is printed first.
 metric : str or callable
     A name from SciPy or scikit-learn, "gower", "rank-mahalanobis", "aitchison", "kendall",
-    "spearman", "precomputed", or a function of two rows or objects (up to 10,000 of them).
+    "spearman", "precomputed", or a symmetric function of two rows or objects (up to 10,000).
 nan_policy : {"raise", "omit", "keep"}
     For missing or infinite values. "omit" leaves out their rows, and the result counts those.
     "keep" uses every observed value; `compare`, `glp_test`, `screen`, `balance` and
@@ -52,8 +58,6 @@ n_jobs : int, optional
     Workers, or -1 for all cores. On large data `compare` uses all cores unless it is given.
 progress : bool
     Show a bar for long work in a terminal or notebook.
-
-Every result on rows has `checks` on its design. One that is flagged is printed first.
 """
 
 # This file is written by hand. The other modules are exported from the notebooks in nbs/.

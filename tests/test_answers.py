@@ -38,6 +38,7 @@ def events(counts, sizes):
 
 def test_less_pain_is_called_less_pain():
     trial = data("medicaldata", "licorice_gargle")
+    trial = trial.sample(frac=1, random_state=0)  # it comes sorted by its outcomes
     result = lp.compare(trial.filter(like="throatPain"), trial["treat"], nan_policy="omit", **QUICK)
     said = result.summary
     assert result.leading == "location" and "35% against 10%" in said
@@ -196,7 +197,8 @@ def test_a_yes_or_no_column_is_reported_once():
     assert len(result.contrasts) == 1 and "17% against 9.2%" in result.summary
     assert np.allclose(result.features["fdr_pvalue"], as_flag.features["fdr_pvalue"].item())
     assert not re.search("slight|small|large|important", result.summary)
-    assert ("event=no", 1) in result.features.index  # released programs may ask for it
+    assert list(result.features.index) == [("event=yes", 1)]
+    assert (result.statistic, result.pvalue) == (as_flag.statistic, as_flag.pvalue)
     model = lp.manova(text.assign(x=np.arange(602) % 7, g=groups), "g", **QUICK)
     assert "1 of 2 columns" in model.summary
 
@@ -398,7 +400,8 @@ def test_small_groups_get_welchs_own_limits(rng):
 def test_descriptives_round_no_group_away(rng):
     load = np.r_[rng.lognormal(-2, 0.3, 30), rng.lognormal(6, 0.3, 30)]
     frame = pd.DataFrame({"load": load, "day": 20200101 + np.arange(60) % 3})
-    cells = lp.compare(frame, np.arange(60) >= 30, **QUICK).descriptives["False (N = 30)"]
+    result = lp.compare(frame, np.arange(60) >= 30, checks="report", **QUICK)
+    cells = result.descriptives["False (N = 30)"]
     assert float(cells["load"].split()[0]) == pytest.approx(np.median(load[:30]), rel=0.05)
     assert "20200103" in cells["day"]
 

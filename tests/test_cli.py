@@ -63,10 +63,11 @@ def test_json_equals_the_library(name, file, frame, capsys):
     ]
 
 
-def test_demo_shows_compare_beside_the_glp_chart(capsys):
+def test_demo_leads_with_the_answer(capsys):
     assert main(["demo", "--n-resamples", "99"]) == 0
     out = capsys.readouterr().out
-    assert "Kinds of difference" in out and "GLP test" in out
+    assert "differ in distribution" in out.split("Comparison of groups\n")[1].splitlines()[0]
+    assert "Check the design" not in out
 
 
 @pytest.mark.parametrize(

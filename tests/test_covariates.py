@@ -153,3 +153,49 @@ def test_keep_uses_every_row(test, adjusted, rng):
 def test_a_test_that_cannot_keep_names_one_that_can(rng):
     with pytest.raises(ValueError, match=r"complete rows.*compare"):
         lp.energy_test(rng.normal(size=10), np.arange(10) % 2, nan_policy="keep")
+
+
+TOGETHER = {
+    "product": lambda a, b: a * b,
+    "opposite slopes": lambda a, b: a * np.sign(b),
+    "maximum": lambda a, b: 1.2 * np.maximum(a, b),
+    "both above their medians": lambda a, b: 2.0 * ((a > 0) & (b > 0)) - 0.5,
+}
+
+
+def acting_together(form, n, rng):
+    table = pd.DataFrame(rng.normal(size=(n, 3)), columns=["a", "b", "idle"])
+    risk = TOGETHER[form](table["a"], table["b"]).to_numpy()
+    if form == "opposite slopes":
+        table["b"] = np.where(table["b"] > 0, "female", "male")
+    groups = rng.random(n) < 1 / (1 + np.exp(-risk))
+    return rng.normal(size=(n, 4)) + risk[:, None], groups, table
+
+
+@pytest.mark.parametrize("form", TOGETHER)
+@pytest.mark.parametrize(("n", "runs"), [(400, 20), (6000, 5)])
+def test_covariates_that_act_together_make_no_finding(form, n, runs, rng):
+    rejected, covered = 0, []
+    for seed in range(runs):
+        X, groups, table = acting_together(form, n, rng)
+        result = lp.compare(X, groups, covariates=table, n_resamples=99, rng=seed)
+        sizes = result.features.xs(1, level="order")
+        rejected += result.pvalue <= 0.05
+        covered += list((sizes["low"] <= 0) & (sizes["high"] >= 0))
+        assert "joint effects of 'a', 'b'" in " ".join(result.notes)
+    assert rejected <= stats.binom.isf(1e-3, runs, 0.05) and np.mean(covered) >= 0.8
+
+
+def test_a_difference_is_found_beside_covariates_that_act_together(rng):
+    X, groups, table = acting_together("product", 400, rng)
+    result = lp.compare(X + np.outer(groups, [1, 0, 0, 0]), groups, covariates=table, rng=0)
+    shift = result.features.loc[(0, 1)]
+    assert result.pvalue < 0.001 and shift["low"] < 1 < shift["high"]
+
+
+@given(st.integers(0, 2**32 - 1), st.sampled_from(list(TOGETHER)))
+def test_the_search_ignores_the_order_and_units_of_covariates(seed, form):
+    X, groups, table = acting_together(form, 120, np.random.default_rng(seed))
+    other = table.assign(a=100 + 7 * table["a"])[["idle", "b", "a"]]
+    one, two = (lp.permanova(X, groups, covariates=Z, n_resamples=9) for Z in (table, other))
+    assert one.statistic == pytest.approx(two.statistic, rel=1e-6)

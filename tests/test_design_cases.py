@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
+from scipy.special import expit
 
 import lpgraph as lp
 from lpgraph.effects._contrasts import Contrast, interval
@@ -113,7 +114,8 @@ def test_a_confounder_does_not_hide_a_large_shift(rng):
         result = lp.compare(X, groups, covariates=age, **UNTESTED)
         found.append(result.separation["estimate"])
         overlaps.append(result.overlap)
-    assert np.mean(overlaps) < 0.25
+    chance = expit(2.4 * rng.normal(size=10**5) + 2.4**2 / 2)  # of its own group, for each row
+    assert np.mean(overlaps) == pytest.approx(4 * np.mean(chance * (1 - chance)), abs=0.05)
     assert_mean(found, stats.norm.cdf(3 / np.sqrt(2)), bias=0.05)
 
 

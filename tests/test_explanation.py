@@ -67,7 +67,7 @@ def test_order_and_names_change_nothing(seed, k, tied):
 def test_estimates_are_in_the_columns_units_and_second_against_first(unit, rng):
     first = rng.gamma(2, size=(200, 2))
     second = first * [1, 0.5] - [3, 0]
-    result = lp.compare(*lp.stack(unit * second, unit * first, names="ba"), **QUICK)
+    result = lp.compare(*lp.stack(unit * first, unit * second, names="ab"), **QUICK)
     features = result.features
     assert features.loc[(0, 1), "estimate"] == pytest.approx(-3 * unit, rel=1e-9, abs=0)
     assert features.loc[(1, 2), "estimate"] == pytest.approx(0.5)
@@ -155,7 +155,7 @@ def test_the_summary_names_every_flagged_kind(rng):
     X[second, 2] = rng.exponential(size=600) - 1
     X[second, 3] = rng.laplace(size=600) ** 3
     X[second, 4] = X[second, 5]
-    X[600:800, 6] = np.nan
+    X[600::3, 6] = np.nan
     result = lp.compare(X, np.arange(1200) >= 600, nan_policy="keep", **QUICK)
     assert flagged(result) == set(result.table.index) - {"local"}
     assert all(kind in result.summary for kind in flagged(result))
@@ -193,7 +193,7 @@ def test_pairs_show_a_difference_in_spread(rng):
 
 def test_gaps_are_a_kind_of_their_own(rng):
     frame = pd.DataFrame(rng.normal(size=(200, 3)), columns=["dose", "age", "weight"])
-    frame.loc[100:149, "weight"] = np.nan
+    frame.loc[100 + rng.permutation(100)[:50], "weight"] = np.nan
     groups = np.repeat(["a", "b"], 100)
     result = lp.compare(frame, groups, nan_policy="keep", **QUICK)
     assert result.leading == "missingness" and result.n_omitted == 0

@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import polars as pl
+import pyarrow as pa
 import pytest
 
 import lpgraph as lp
@@ -18,7 +19,30 @@ def test_ordered_categories_follow_their_order():
 
 def test_list_of_mixed_rows_keeps_its_numbers():
     sample = prepare([[1.5, "a"], [2, "b"], [3, "a"], [4, "b"]], GROUPS)
-    assert sample.X.tolist() == [[1.5, 1, 0], [2, 0, 1], [3, 1, 0], [4, 0, 1]]
+    assert sample.X.tolist() == [[1.5, 0], [2, 1], [3, 0], [4, 1]]
+
+
+def test_long_ids_with_a_gap_stay_apart():
+    ids = pa.array([10**17 + i // 2 for i in range(7)] + [None])
+    table = pa.table({"x": np.arange(8.0), "arm": ["a", "b"] * 4, "subject": ids})
+    for X in (table, pl.from_arrow(table), table.to_pandas(types_mapper=pd.ArrowDtype)):
+        sample = prepare(X, "arm", blocks="subject", nan_policy="omit")
+        assert sample.blocks.ravel().tolist() == [0, 0, 1, 1, 2, 2, 3]
+
+
+def test_nan_in_a_nullable_column_is_a_missing_label():
+    labels = pd.arrays.FloatingArray(np.array([1, 1, np.nan, 2, 2.0]), np.zeros(5, dtype=bool))
+    with pytest.raises(ValueError, match=r"missing.*nan_policy"):
+        prepare(np.arange(5.0), pd.Series(labels))
+    assert prepare(np.arange(5.0), pd.Series(labels), nan_policy="omit").n == 4
+
+
+@pytest.mark.parametrize("test", [lp.compare, lp.glp_test, lp.energy_test, lp.edge_count_test])
+def test_single_precision_is_no_difference(test, rng):
+    X, groups = rng.normal(size=(2000, 2)).round(1), np.arange(2000) >= 1000
+    mixed = np.where(groups[:, None], X.astype(np.float32), X)
+    clean, found = (test(values, groups, n_resamples=99, rng=0) for values in (X, mixed))
+    assert (found.statistic, found.pvalue) == (clean.statistic, clean.pvalue)
 
 
 @pytest.mark.parametrize(

@@ -69,7 +69,7 @@ def test_demo_runs_when_installed_elsewhere(source, copy, tmp_path):
     options = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(site)}}
     where = run(sys.executable, "-c", "import lpgraph; print(lpgraph.__file__)", **options)
     assert where.startswith(str(site))
-    assert "GLP" in run(site / "bin" / "lpgraph", "demo", **options)
+    assert "differ in distribution" in run(site / "bin" / "lpgraph", "demo", **options)
 
 
 USE_ALL_BUT_ONE = """

@@ -78,15 +78,20 @@ def test_json_keeps_its_keys(release, name, fresh):
             assert value[0].keys() - {"confirmed"} <= now[key][0].keys(), key  # see the changelog
 
 
+# Unless it was used before the pickle was made, such a part is computed by today's method.
+ON_FIRST_USE = ["summary", "pairs", "links", "separation", "strata", "trend"]
+ON_FIRST_USE += ["descriptives", "contrasts", "bound"]
+
+
 @each("json")
 def test_pickled_results_open_whole(release, name, stored):
     result, then = stored[release][name], dict(RECORDS[release]["json"][name])
+    unstored = [key for key in then if key in ON_FIRST_USE and key not in vars(result)]
     now = result.to_dict()
-    if name.startswith("compare"):  # these are computed when first used, by today's method
-        assert now["summary"] and len(now["pairs"]) == len(then["pairs"])
-        then = {
-            k: v for k, v in then.items() if k not in ("summary", "pairs", "links", "separation")
-        }
+    for key in unstored if name.startswith("compare") else ():
+        if isinstance(value := then.pop(key), list) and key != "links":
+            assert len(now[key]) >= len(value), key
+        assert value is None or now[key] is not None, key
     assert contains(now, then)
     assert repr(result) and "<img" in result.to_html()
 

@@ -72,7 +72,7 @@ def test_values(line, key, value, command):
 def test_the_command_tests_the_table_that_pandas_gives(line, wanted, command):
     name = line.split()[0]
     table = wanted((pd.read_csv if name.endswith("csv") else pd.read_parquet)(FILES / name))
-    direct = lp.compare(table.reset_index(drop=True), "arm", n_resamples=999, rng=0)
+    direct = lp.compare(table, "arm", n_resamples=999, rng=0)
     assert command(f"{line} --groups arm")["pvalue"] == direct.pvalue > 0.1
 
 
@@ -100,8 +100,9 @@ def test_refusals_name_their_cause(line, words, command):
 
 
 def test_what_is_doubtful_is_flagged_in_flags(command):
-    assert "--drop Animal" in flagged(command("animal_no.csv --groups arm"))
-    long = command("long.csv --groups arm")
+    assert "Not tested: 'Animal'" in flagged(command("animal_no.csv --groups arm"))
+    assert "--drop Animal" in flagged(command("animal_no.csv --groups arm --checks report"))
+    long = command("long.csv --groups arm --checks report")
     assert "--blocks SampleID" in flagged(long)
     assert "--names-from Assay and --values-from NPX" in flagged(long)
     assert "with --rarefy." in _in_flags("Draw them, with rarefy(X, exclude=['g', 'a)']).")

@@ -109,7 +109,7 @@ def test_balance_before_and_after(rng):
         expected = rows.groupby("treated")["age"].mean().diff().iloc[1] / yardstick
         assert by_name.table.loc["age", column] == pytest.approx(expected)
     assert by_name.before.leading == "location" and by_name.group_sizes.tolist() == [60, 60]
-    assert len(by_name.plot().get_yticklabels()) == 3
+    assert len(by_name.plot().get_yticklabels()) == 2
 
 
 def test_balance_within_strata_and_over_three_arms(rng):

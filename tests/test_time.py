@@ -72,7 +72,7 @@ def test_a_shift_is_found_and_sized(rng):
     assert (
         result.leading == "location" and sizes["significant"].tolist() == [True] * 4 + [False] * 2
     )
-    independent = lp.compare(X, LATER, **QUICK).features.xs(1, level="order")
+    independent = lp.compare(X, LATER, checks="report", **QUICK).features.xs(1, level="order")
     assert (sizes["high"] - sizes["low"]).mean() > 1.4 * (
         independent["high"] - independent["low"]
     ).mean()
@@ -166,16 +166,22 @@ def test_subjects_are_still_noticed(rng):
     X = rng.normal(size=(12, 3))[subject] + rng.normal(size=(600, 3))
     for order in (T, np.argsort(visit, kind="stable")):
         checks = lp.permanova(X[order], LATER[order], time=visit[order], **QUICK).checks
-        assert "same few subjects" in checks.loc["neighbours", "message"]
+        assert "same subjects" in checks.loc["neighbours", "message"]
     named = lp.permanova(pd.DataFrame(X, pd.Index(subject, name="who")), LATER, time=visit, **QUICK)
     assert "blocks='who'" in named.checks.loc["identifiers", "message"]
     daily = lp.permanova(ar1(rng, 0.5, 100)[T // 6] + ar1(rng, 0), LATER, time=T // 6, **QUICK)
     assert not daily.checks["flagged"].any()
 
 
-def test_a_memory_in_the_spread_is_noted(rng):
-    for X, noted in [(np.exp(ar1(rng, 0.9)) * ar1(rng, 0), True), (ar1(rng, 0.7), False)]:
-        assert ("in the spread" in " ".join(examined(prepare(X, LATER, time=T)).notes)) == noted
+def test_a_long_memory_in_the_spread_makes_no_finding(rng):
+    returns, variance, rejected = rng.normal(size=(1100, 150)), np.ones(150), 0
+    for today in returns:  # GARCH(0.08, 0.9)
+        today *= np.sqrt(variance)
+        variance = 0.02 + 0.08 * today**2 + 0.9 * variance
+    for X in returns[500:].T:
+        with contextlib.suppress(TooFewStretchesError):
+            rejected += lp.compare(X, LATER, time=T, **QUICK).pvalue <= 0.05
+    assert rejected <= stats.binom.isf(1e-3, 150, 0.05)
 
 
 def test_a_setting_that_changed_with_the_period_has_no_memory(rng):

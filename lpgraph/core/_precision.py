@@ -43,22 +43,30 @@ _MOST_ROWS = 4000
 
 
 def _suspect(X: Floats) -> Bools:
-    """The columns in which enough distinct values lie within rounding error of another."""
+    """The columns that have ties, and enough distinct values within rounding error of another."""
     ascending = np.sort(X.T, axis=1)
     with np.errstate(over="ignore"):
         gaps = np.diff(ascending)
     close = (gaps > 0) & (gaps <= _SINGLE * np.abs(ascending[:, 1:]))
-    return 2 * close.sum(axis=1) >= _SHARE * (1 + (gaps > 0).sum(axis=1))
+    distinct = 1 + (gaps > 0).sum(axis=1)
+    return (gaps == 0).any(axis=1) & (2 * close.sum(axis=1) >= _SHARE * distinct)
+
+
+def _as_decimals(values: Floats) -> Floats:
+    """Each fraction in single precision becomes the shortest decimal that it could have been."""
+    with np.errstate(over="ignore"):
+        single = values.astype(np.float32)
+    return np.where((single == values) & (values % 1 > 0), single.astype(str).astype(float), values)
 
 
 def with_ties_restored(X: Floats) -> tuple[Floats, Ints]:
-    """n × d values with each broken tie at its least value, and the columns that changed."""
+    """n × d values with each broken tie at one value, and the columns that changed."""
     mended = {}
     for j in np.flatnonzero(by_columns(_suspect, X[:: 1 + len(X) // _MOST_ROWS])):
         seen = ~np.isnan(X[:, j])
         ascending, places = np.unique(X[seen, j], return_inverse=True)
         if (broken := _broken(ascending)).any():
-            mended[j] = seen, ascending[~broken][np.cumsum(~broken) - 1][places]
+            mended[j] = seen, _as_decimals(ascending[~broken])[np.cumsum(~broken) - 1][places]
     X = X.copy() if mended else X
     for j, (seen, values) in mended.items():
         X[seen, j] = values

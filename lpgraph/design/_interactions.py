@@ -121,9 +121,7 @@ def _evidence(
     return found
 
 # %% ../../nbs/design/interactions.ipynb #170b028e
-_SLACK = (
-    5  # about that of Chernoff's bound; one study in six then gets a term that it does not need
-)
+_SLACK = 5  # Chernoff's bound is about so many times the tail, where a surface is on the edge
 _CELLS_IN_A_LOOK, _FEWEST_UNITS = 2**21, 2000  # so many units show an R² of 1% clearly
 
 

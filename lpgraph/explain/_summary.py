@@ -35,10 +35,10 @@ from ..samples._samples import Sample
 def adjustment(sample: Sample) -> str:
     """The words that qualify a comparison, such as "stratified by site, adjusted for age"."""
     blocks, said = sample.design_of_blocks, []
-    if blocks.unit == STRETCH:
+    if blocks.unit == STRETCH or sample.n_between:
         assumed = "neighbours" in sample.applied
         said.append("allowing for likeness between neighbours" if assumed else "allowing for time")
-    elif blocks.strata[-1] or blocks.walk is not None:
+    if blocks.unit != STRETCH and (blocks.strata[-1] or blocks.walk is not None):
         names = [n for n in sample.block_names if isinstance(n, str) and n != blocks.unit]
         how = "paired" if blocks.paired else "stratified"
         said.append(f"{how} by {series(names) if names else 'block'}")
@@ -56,7 +56,9 @@ def _groups(sample: Sample, sizes: pd.Series) -> str:
     design, counts = sample.design, [f"n = {size:,}" for size in sizes]
     if design.clustered:
         units = pd.Series(design.counts.sum(axis=0), sample.levels).reindex(sizes.index)
-        counts = [f"{n:,} rows in {m:,} units" for n, m in zip(sizes, units, strict=True)]
+        counts = [
+            f"{n:,} rows in {m:,} unit{'s' * (m != 1)}" for n, m in zip(sizes, units, strict=True)
+        ]
     groups = series((f"{name} ({n})" for name, n in zip(sizes.index, counts, strict=True)), 10)
     named = isinstance(sample.group_name, str) and not sample.group_name.lower().startswith("group")
     return f"{sample.group_name} groups {groups}" if named else f"groups {groups}"
@@ -71,14 +73,19 @@ def on_verdict(sample: Sample, sizes: pd.Series, test: str, differ: bool) -> str
     if sample.n_omitted:
         end += f" Rows with missing values were left out: {sample.n_omitted:,}."
     if sample.n_between:
-        end += f" Rows between the stretches of time were left out: {sample.n_between:,}."
+        between = "the stretches of time" if sample.design.unit == STRETCH else "independent ones"
+        end += f" Rows between {between} were left out: {sample.n_between:,}."
     if differ:
         return f"The {groups} differ in distribution{end}"
     return f"No difference was detected between the {groups}{end}"
 
 # %% ../../nbs/explain/summary.ipynb #11a32239
-def on_too_few(sample: Sample, sizes: pd.Series, floor: float) -> str:
-    """The verdict where the units that a check assumed leave no p-value below `floor`."""
+def on_too_few(sample: Sample, sizes: pd.Series) -> str:
+    """The verdict where the units that a check assumed allow no small p-value; else nothing."""
+    if not (sample.applied and sample.design_of_blocks.clustered):
+        return ""
+    if (floor := sample.design.smallest_pvalue()) <= ALPHA:
+        return ""
     return (
         f"There are too few independent units to tell whether the {_groups(sample, sizes)} differ: "
         f"with each {sample.design.unit} as one unit, no p below {floor:.2g} exists."

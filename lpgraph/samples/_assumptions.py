@@ -23,7 +23,7 @@ from ..design._time import of_like_size
 from ._compositions import rarefy
 from ._examination import Inspection, checking, in_design, ready
 from ._flags import Flag, Remedy
-from ._roles import set_aside, unmeasured
+from ._roles import are_kept, set_aside, unmeasured
 from ._rows import Inputs
 from ._samples import Sample
 from ._subjects import not_tested
@@ -49,6 +49,8 @@ def _rarefied(inputs: Inputs, sample: Sample, depth: int, seed: int) -> pd.DataF
 
 def _stated(inputs: Inputs, sample: Sample, remedy: Remedy, seed: int) -> Inputs:
     """The inputs of a user who had known of the remedy."""
+    if are_kept(inputs)[list(remedy.not_tested)].any():
+        raise ValueError("The user asked for this column to be tested.")
     labels = dict(inputs.labels)
     if remedy.blocks is not None:
         added = _for_every_row(remedy.blocks, sample, inputs)
@@ -112,18 +114,18 @@ def allowing(
     if kinds := unmeasured(inputs) if tabular else {}:
         sentence = not_tested({inputs.columns.tolist()[j]: kind for j, kind in kinds.items()})
         first = [("identifiers", Remedy(sentence))]
-        inputs = set_aside(inputs, list(kinds), [j for j in kinds if kinds[j] == "identifier"])
+        inputs = set_aside(inputs, list(kinds), [j for j in kinds if kinds[j] != "row number"])
     with checking(True):
         inputs, found, applied = _remedied(inputs, inspect, seed)
     return inputs, _with_assumptions(
         found, first + applied
-    ) if first or applied else found.recorded()
+    ) if first + applied else found.recorded()
 
 # %% ../../nbs/samples/assumptions.ipynb #9dcd0348
 def ready_or_undecided(sample: Sample, distances: Distances | None = None) -> Sample:
     """`ready`, for a design that may have been assumed."""
     as_given, sample = sample, ready(sample, distances)
-    if not (as_given.applied and sample.design_of_blocks.clustered):
+    if not (as_given.applied and (sample.design_of_blocks.clustered or sample.n_between)):
         return sample
     try:
         _ = sample.design, sample.for_test().design

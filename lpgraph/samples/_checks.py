@@ -37,6 +37,7 @@ from lpgraph.samples._likeness import (
     serial_likeness,
     sort_key,
     spread_out,
+    stays,
 )
 from ._samples import Sample
 from ._subjects import identifiers
@@ -59,14 +60,16 @@ def _sortable(X: Floats, origin: Ints) -> Floats:
 
 
 def _sort_key(evidence: Evidence, rows: Ints, cells: Ints) -> Floats | None:
-    """The column by which these rows are sorted in their cells. Of a vast table, an outer one."""
-    sample, origin = evidence.sample, evidence.sample.origin
+    """The feature or covariate by which these rows are sorted in their cells, if any."""
+    sample, origin, given = evidence.sample, evidence.sample.origin, evidence.sample.covariates
+    found = [] if given is None else [_sortable(given.values[rows], given.origin)]
     if not sample.tabular:
-        return None
-    outer = np.minimum(origin, origin[-1] - origin) < EDGE
-    columns = np.flatnonzero(outer | (not is_vast(evidence.points.shape)))
-    values = evidence.points[np.ix_(rows, columns)]
-    return sort_key(_sortable(values, numbered(origin[columns])), cells)
+        found.append(evidence.points[rows])
+    else:  # of a vast table, only the outer columns
+        outer = np.minimum(origin, origin[-1] - origin) < EDGE
+        columns = np.flatnonzero(outer | (not is_vast(evidence.points.shape)))
+        found.append(_sortable(evidence.points[np.ix_(rows, columns)], numbered(origin[columns])))
+    return sort_key(np.hstack(found), cells)
 
 
 _CHANGES = 0.1  # of group, for each row; with more, a slow drift falls on all groups alike
@@ -166,6 +169,11 @@ def _same_subjects(evidence: Evidence, subjects: Ints) -> Flag:
     )
 
 
+def _first_of_each(sets: Ints) -> Ints:
+    """For each row, the place of the first row in its set. A unit or a pair is never parted."""
+    return np.unique(sets, return_index=True)[1][sets]
+
+
 def _alike_neighbours(evidence: Evidence, found: Likeness, where: str) -> Flag:
     sample, plan = evidence.sample, evidence.plan
     if found.column is not None and sample.tabular:
@@ -176,9 +184,9 @@ def _alike_neighbours(evidence: Evidence, found: Likeness, where: str) -> Flag:
         f"{found.correlation:.2f})"
     )
     remedy = Remedy(
-        f"{seen}, so stretches of them were taken as the independent units; state the true design "
-        "with blocks= or time=, or pass checks='report' if the table was merely sorted so.",
-        times=plan.by_row(plan.first_rows),
+        f"{seen}, so their order was taken as time; state the true design with blocks= or time=, "
+        "or pass checks='report' if the table was merely sorted so.",
+        times=_first_of_each(plan.row_strata if plan.small_strata else plan.row_units),
     )
     return Flag(
         f"{seen}. Unless the table was merely sorted so, they are not independent, and the p-value "
@@ -188,7 +196,8 @@ def _alike_neighbours(evidence: Evidence, found: Likeness, where: str) -> Flag:
     )
 
 
-# Above `CHANCE`: a miss makes a false finding, and a false flag loses under half of the power.
+# Where the groups come in runs, a miss makes a false finding, and a false flag loses under half
+# of the power. Groups that are paired, or mixed as if shuffled, seldom hide a series.
 _NEIGHBOURS_CHANCE = 0.02
 
 
@@ -197,8 +206,10 @@ def _neighbours(evidence: Evidence) -> Flag | None:
     if evidence.sample.times is None:
         along, across = _along_the_table(evidence), _across_the_strata(evidence)
     tests = [*lined_up, *across, *along]
+    at_risk = stays(evidence.sample.codes) and not evidence.plan.small_strata
+    chance = _NEIGHBOURS_CHANCE if at_risk else CHANCE
     for place, found in enumerate(tests):
-        if _matters(found, _NEIGHBOURS_CHANCE / len(tests)):
+        if _matters(found, chance / len(tests)):
             if place < len(lined_up):
                 return _same_subjects(evidence, subjects)
             return _alike_neighbours(evidence, found, " in spread" * found.spread)
@@ -314,13 +325,23 @@ _UNEQUAL_DEPTHS = 1.1  # closer totals move these distances less than the counts
 _FAILED = 0.1  # of the usual total; to rarefy all rows to a failed one would waste the study
 
 
+_MOST_SCORE = 10  # the longest of the usual scales of cover is Domin's
+
+
+def _are_counts(X: Floats) -> bool:
+    """False for shares, presences and scores. Small counts would have more ones than twos."""
+    if (X % 1).any() or X.min() < 0 or X.max() <= 1:
+        return False
+    return bool(X.max() > _MOST_SCORE or (X == 1).sum() > (X == 2).sum())
+
+
 def _depth(evidence: Evidence) -> Flag | None:
     sample, plan = evidence.sample, evidence.plan
     if evidence.metric not in _MISLED or not sample.tabular:
         return None
-    if (sample.X % 1).any() or sample.X.max() <= 1 or sample.X.min() < 0:
-        return None  # shares, or presences
-    logs = np.log1p(totals := sample.X[:, ~sample.are_levels].sum(axis=1))
+    if not (counts := sample.X[:, ~sample.are_levels]).size or not _are_counts(counts):
+        return None
+    logs = np.log1p(totals := counts.sum(axis=1))
     adjusted = departures(logs[:, None], evidence.model(plan.row_strata, np.arange(sample.n)))[:, 0]
     if not _differ(LinearModel(plan.row_units).means(adjusted), plan.labels):
         return None

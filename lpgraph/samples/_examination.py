@@ -23,7 +23,7 @@ from ..design._covariates import NoOverlapError
 from ..design._designs import Design
 from ..design._interactions import with_joint_terms
 from ..design._lengths import FEWEST_STRETCHES
-from ..design._time import Stretches, moves_long_blocks, stretches
+from ..design._time import Stretches, moves_long_blocks, stretches, thinned_rows
 from ._checks import CHECKS
 from ._flags import Flag
 from ._identifiers import with_codes
@@ -65,9 +65,8 @@ def _described(cut: Stretches, sample: Sample) -> str:
 
 
 def _check_enough(cut: Stretches, sample: Sample) -> None:
-    if (
-        cut.counts.min() < FEWEST_STRETCHES - 1
-    ):  # with three, the result says how little it can tell
+    # With one too few, the result itself says how little it can tell.
+    if cut.counts.min() < FEWEST_STRETCHES - 1:
         raise TooFewStretchesError(
             f"The group {listing([sample.levels[cut.counts.argmin()]])} has too few independent "
             f"stretches of time: about {cut.counts.min()}, where a test needs {FEWEST_STRETCHES}. "
@@ -98,7 +97,11 @@ def in_stretches(sample: Sample, distances: Distances | None = None) -> Sample:
         )
         return replace(sample, times=None, notes=(*sample.notes, note))
     points, assumed = points_of(sample, distances), "neighbours" in sample.applied
-    cut = stretches(sample.design_of_blocks, sample.covariates, sample.times, points, assumed)
+    plan = sample.design_of_blocks
+    if assumed and sample.covariates is not None and not (plan.clustered or plan.small_strata):
+        rows = thinned_rows(plan, sample.covariates, sample.times, points)
+        return replace(sample.take(rows), times=None, n_between=sample.n - len(rows))
+    cut = stretches(plan, sample.covariates, sample.times, points, assumed)
     if assumed:  # the user gave no times, and expects every row to be described
         return in_design(sample, cut.whole, tested=np.isin(np.arange(sample.n), cut.rows))
     _check_enough(cut, sample)

@@ -29,7 +29,7 @@ from ._assumptions import allowing
 from ._checks import CHECKS
 from ._examination import Inspection, inspected, points_of
 from ._flags import Flag
-from ._likeness import Evidence
+from ._likeness import Evidence, stays
 from lpgraph.samples._metrics import (
     check_apart,
     distances_in,
@@ -126,21 +126,12 @@ def _depth(sample: Sample, model: ModelTerms, units: Ints, metric: str) -> Flag 
             return flag
     return None
 
-
-def _stays(variable: Variable) -> bool:
-    """Whether it changes between neighbouring rows far less often than in a shuffled table."""
-    shares = np.unique(variable.values, return_counts=True)[1] / len(variable.values)
-    return bool((np.diff(variable.values) != 0).mean() <= _STAYING * (1 - shares @ shares))
-
-
-_STAYING = 0.6  # two visits for each subject give 0.5, and a shuffle about 1
-
 # %% ../../nbs/samples/models.ipynb #ed4edd7d
 def _as_cells(sample: Sample, model: ModelTerms, units: Ints) -> Sample:
     """The sample with the groups, the covariates and the design that the checks should see."""
     of_units = [v for v in model.variables.values() if constant_on(v.values, units)]
     if sample.blocks is None:
-        of_units = [v for v in of_units if _stays(v)] or of_units
+        of_units = [v for v in of_units if stays(v.values)] or of_units
     factors = [v for v in of_units if v.kind == "factor"]
     others = {
         part.label: pd.Categorical(v.values) if v.kind == "factor" else v.values

@@ -28,7 +28,7 @@ from lpgraph.samples._identifiers import (
     several_in_most_groups,
 )
 from ._likeness import Evidence, in_runs, intraclass_likeness, spread_out
-from ._roles import is_id_name
+from ._roles import is_id_name, kind_of
 from ._samples import Sample
 
 # %% ../../nbs/samples/subjects.ipynb #f2d33139
@@ -126,11 +126,17 @@ def _beside_features(evidence: Evidence) -> Iterator[_Suspect]:
         levels, codes = numbered(found.levels[rows]), sample.codes[rows]
         if levels.max() + 1 == len(rows) or not several_in_most_groups(levels, codes):
             continue
-        if constant_on(codes, levels):
+        if kind_of(str(name), found.values.iloc[spread_out(sample.n)]) == "date":
+            if constant_on(codes, levels) and _rows_are_alike(evidence, found):
+                yield found  # a day's rows are a batch
+        elif constant_on(codes, levels):
             if found.named or chance_of_subjects(levels, codes) < CHANCE:
                 yield found
-        elif plan.free and sample.times is None and (found.named or recurs_evenly(levels, CHANCE)):
-            yield replace(found, role="repeated")
+        elif plan.free and sample.times is None:
+            # To ignore mere pairs costs only power, so a column that was left out stays out.
+            matters = name in index.names or np.bincount(crossed(levels, codes)).max() > 1
+            if found.named or (matters and recurs_evenly(levels, CHANCE)):
+                yield replace(found, role="repeated")
 
 # %% ../../nbs/samples/subjects.ipynb #26edf6cf
 def _rows_are_alike(evidence: Evidence, suspect: _Suspect) -> bool:
@@ -143,8 +149,9 @@ def _rows_are_alike(evidence: Evidence, suspect: _Suspect) -> bool:
     model = evidence.model(np.zeros_like(levels), rows)
     scores = LinearModel(numbered(sample.codes[rows])).residuals(scores)
     if suspect.role == "subject":
-        line = suspect.values.iloc[rows].to_numpy(float)[:, None]
-        model = evidence.model(sample.codes, rows).including(line)
+        model = evidence.model(sample.codes, rows)
+        if pd.api.types.is_numeric_dtype(suspect.values):
+            model = model.including(suspect.values.iloc[rows].to_numpy(float)[:, None])
     return intraclass_likeness(scores, model, levels[rows]).pvalue <= CHANCE
 
 

@@ -145,7 +145,7 @@ class CompareResult(Result):
         either end. `estimate`, `low` and `high` give the size with its 95% interval: for location a
         difference as in `contrasts`, for scale a ratio of L-scales, for skewness and tails
         a difference of L-moment ratios, and for missingness a difference of shares. With two groups
-        it is the second in sorted order against the first; with more, `highest` against `lowest`.
+        it is the second against the first; with more, `highest` against `lowest`.
         Those go by ranks, which can disagree with means. Each interval allows for the choice of
         groups, and holds for one feature chosen in advance. `effect` is a correlation with the
         group, which at order 1 is the LP comean. `adjusted_pvalue` is family-wise, and `fdr_pvalue`
@@ -411,9 +411,9 @@ class CompareResult(Result):
         test = (
             f"p = {number(self.pvalue)}, {'the least possible with ' if least else ''}{self._how()}"
         )
-        differ, floor = self.pvalue <= ALPHA, self.smallest_pvalue or 0
-        if not differ and floor > ALPHA and self._applied and self._sample.design.clustered:
-            return say.on_too_few(self._sample, self.group_sizes, floor)
+        differ = self.pvalue <= ALPHA
+        if not differ and (too_few := say.on_too_few(self._sample, self.group_sizes)):
+            return too_few
         said = [say.on_verdict(self._sample, self.group_sizes, test, differ)]
         if not differ:
             return " ".join(filter(None, said + self._on_null()))
@@ -607,15 +607,15 @@ def compare(
     'location'
     >>> result.features.loc[("proline", 1), ["estimate", "low", "high"]].astype(int) // 100
     estimate    6
-    low         5
-    high        6
+    low         4
+    high        7
     Name: (proline, 1), dtype: int64
     >>> result.descriptives.loc["proline", "class_0 (N = 59)"]
     '1095 (988, 1280)'
     >>> result.contrasts.loc["proline", "estimate"].round(-2).tolist()
     [-600.0, -500.0, 100.0]
-    >>> 4 < result.bound < 6
-    True
+    >>> result.checks.query("applied").index.tolist()  # adjacent wines are alike
+    ['neighbours']
 
     References
     ----------

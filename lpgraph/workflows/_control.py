@@ -18,11 +18,12 @@ from ..core._sparse import VAST_CELLS
 from ..core._tables import Ints, encode, is_distance_matrix, listing
 from ..design._permutations import Resampling, resampling
 from ..explain._kinds import effect_size, leading_kind
+from ..explain._summary import on_too_few
 from ..ksample._energy import energy_test
 from ..ksample._shared_control import SharedControl, energy_against, shares_well
 from ..omnibus._order import canonical
-from ..samples._assumptions import allowing
-from ..samples._examination import Inspection, inspected, ready
+from ..samples._assumptions import allowing, ready_or_undecided
+from ..samples._examination import Inspection, inspected
 from ..samples._metrics import metric_name
 from ..samples._results import Checked, design_notes, draw, number, omission_note, or_noted
 from ..samples._rows import Inputs, as_text, gather
@@ -146,10 +147,12 @@ class _Groups:
 
     def trial(self, place: int) -> Trial:
         rows = np.r_[: self.bounds[0], self.bounds[place] : self.bounds[place + 1]]
-        pair = ready(self.sample.take(rows)).for_test()  # with a memory, and odds, of its own
+        # Each pair has a memory, and odds, of its own.
+        pair = ready_or_undecided(self.sample.take(rows)).for_test()
         rows = rows[np.isin(self.sample.kept[rows], pair.kept)]
         _ = pair.design  # refuses a group that does not overlap with the control
         run, effect, failures = self._test(rows, pair), np.nan, list[str]()
+        too_few = on_too_few(pair, pd.Series(pair.sizes, pair.levels))
         with or_noted("The effect", failures):
             effect = effect_size(pair)
 
@@ -158,7 +161,7 @@ class _Groups:
 
         def outcome(count: int) -> Outcome:
             found = run(count)
-            notes = tuple(dict.fromkeys((*found.notes, *pair.notes, *failures)))
+            notes = tuple(dict.fromkeys((too_few, *found.notes, *pair.notes, *failures)))
             return replace(found, kind=kind, effect=effect, notes=notes)
 
         return outcome

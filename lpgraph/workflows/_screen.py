@@ -17,13 +17,14 @@ import pandas as pd
 from ..core._options import check_count
 from ..core._tables import Floats, Ints, encode, listing
 from ..design._permutations import Resampling, resampling
+from ..explain._summary import on_too_few
 from ..lp._basis import lp_scores
 from ..lp._glp import GLPSettings, glp_test
 from ..samples._assumptions import allowing, ready_or_undecided
 from ..samples._examination import Inspection, inspected
 from ..samples._metrics import metric_name
 from ..samples._results import Checked, design_notes, draw, number
-from ..samples._roles import could_name_rows, set_aside
+from ..samples._roles import could_name_rows, keeping
 from ..samples._rows import Inputs, as_text, gather
 from ..samples._samples import Sample, sample_of
 from ._compare import compare
@@ -205,8 +206,7 @@ def _checked(
         sample = sample_of(own, encode(own.features()), nan_policy, can_keep=True)
         return inspected(sample, metric, identifiers=own.identifiers)
 
-    unused = np.setdiff1d(np.arange(len(inputs.columns)), used)
-    inputs = set_aside(inputs, unused, np.intersect1d(unused, could_name_rows(inputs)))
+    inputs = keeping(inputs, used, np.setdiff1d(could_name_rows(inputs), used))
     inputs, sample = allowing(inputs, inspect, checks, seed)
     return inputs, ready_or_undecided(sample)
 
@@ -330,14 +330,15 @@ def screen(
     table = tabulated(outcomes, pd.Index(list(found), name="set", tupleize_cols=False), alpha)
     table.insert(0, "n_features", [len(members) for members in found.values()])
     table.insert(1, "n_missing", [len(missing.get(key, ())) for key in found])
-    notes = _notes(table, missing, sample, alpha)
+    sizes = pd.Series(sample.sizes, sample.levels, name="rows")
+    notes = [*filter(None, [on_too_few(sample, sizes)]), *_notes(table, missing, sample, alpha)]
     return ScreenResult(
         test=name,
         statistic=int(table["significant"].sum()),
         pvalue=float(table["adjusted_pvalue"].min()),
         table=strongest_first(table),
         missing=missing,
-        group_sizes=pd.Series(sample.sizes, sample.levels, name="rows"),
+        group_sizes=sizes,
         n_omitted=sample.n_omitted,
         seed=plan.seed,
         options={"alpha": alpha, "min_size": min_size, "method": method, "n_resamples": n_resamples}

@@ -70,9 +70,10 @@ def called(
     ours = getattr(getattr(test, "func", test), "__module__", "").startswith("lpgraph.")
     if ours and "checks" in signature(test).parameters:  # the whole study has been checked
         settings["checks"] = "report"
+    if ours:  # the sample has been cut in time
+        settings.pop("time", None)
     if ours and sample.blocks is not None:
         settings["blocks"] = sample.design_of_blocks
-        settings.pop("time", None)
 
     def run(count: int) -> Outcome:
         result = test(X, sample.labels, n_resamples=count, **settings | extra)
