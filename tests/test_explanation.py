@@ -191,6 +191,15 @@ def test_pairs_show_a_difference_in_spread(rng):
     assert explained(X, after, blocks=pair).leading == "scale"
 
 
+def test_many_skewed_columns_that_are_shifted_have_kept_their_spread(rng):
+    groups, named = np.arange(20) >= 10, 0
+    for _ in range(10):
+        X = rng.lognormal(size=(20, 2000)) + groups[:, None]
+        features = lp.compare(X, groups, n_resamples=19, rng=0).features
+        named += (features.query("kind == 'scale'")["pvalue"] < 1e-3).sum()
+    assert named < 2.5 * 20_000 * 1e-3  # on the roots alone there are over three times too many
+
+
 def test_gaps_are_a_kind_of_their_own(rng):
     frame = pd.DataFrame(rng.normal(size=(200, 3)), columns=["dose", "age", "weight"])
     frame.loc[100 + rng.permutation(100)[:50], "weight"] = np.nan

@@ -398,6 +398,13 @@ def _location_test(ranks: Contrast, found: Margins, columns: Ints, plain: bool) 
     return np.minimum.reduce([if_alike, if_unlike, if_wider])
 
 
+def _scale_test(roots: Contrast, logs: Contrast) -> Floats:
+    """−log p of each column: the less of those from √λ₂ and, if no spread is 0, from log λ₂."""
+    singly, positive = cautious_test(roots), logs.groups == roots.groups
+    singly[positive] = np.minimum(singly[positive], cautious_test(logs.take(positive)))
+    return singly
+
+
 def _with_borrowed(singly: Floats, columns: Ints, borrowed: Borrowed | None, most: float) -> Floats:
     """−log p of each column. Its own test can say no more than `most`, and the shared null can.
 
@@ -430,7 +437,9 @@ def finding(
         rank_variance = found.rank_variance[columns] if study.plain else None
         singly = _location_test(contrast, found, columns, study.plain)
     elif found is not None and kind == "scale":
-        singly = cautious_test(found.root_spreads.take(columns))
+        singly = _scale_test(
+            found.root_spreads.take(columns), found.estimates["scale"].take(columns)
+        )
     else:
         singly = cautious_test(contrast)
     singly = _with_borrowed(singly, columns, borrowed, study.most_neg_log_p)
