@@ -221,6 +221,26 @@ def visits_as_blocks(rng: Generator) -> Study:
     return {"X": X, "groups": subject >= 15, "blocks": visit}
 
 
+def melted(rng: Generator) -> Study:
+    return visits_as_blocks(rng) | {"blocks": None}
+
+
+def shuffled_with_dates(rng: Generator) -> Study:
+    table = pd.DataFrame(series("AR(1) 0.7", rng, 120, 5))
+    table = table.assign(day=pd.date_range("2024-01-01", periods=120), later=np.arange(120) >= 60)
+    return {"X": table.sample(frac=1, random_state=rng), "groups": "later"}
+
+
+def confounded_series(rng: Generator) -> Study:
+    later = np.arange(600) >= 300
+    heat = rng.normal(size=600) + later
+    return {
+        "X": series("AR(1) 0.5", rng, 600, 5) + heat[:, None],
+        "groups": later,
+        "covariates": heat,
+    }
+
+
 def with_column(name: str, values: Any, rng: Generator) -> Study:
     table = pd.DataFrame(rng.normal(size=(120, 3))).assign(**{name: values})
     return {"X": table, "groups": np.arange(120) >= 60}
@@ -243,6 +263,9 @@ WRONG: dict[str, Draw] = {
     "two stretches of AR(1) 0.7": partial(two_stretches, "AR(1) 0.7"),
     "paired donors with 20 cells in a sample": paired_donors,
     "visits as blocks, and the subjects left out": visits_as_blocks,
+    "one visit after another, and no subjects": melted,
+    "a shuffled series with its dates": shuffled_with_dates,
+    "two stretches of AR(1) 0.5 with a confounder": confounded_series,
     "customer numbers run on": partial(with_column, "customer_id", 5000 + np.arange(120)),
     "dates as text": partial(with_column, "day", DAYS),
     "ten numbered batches as a covariate": partial(batches, 10),

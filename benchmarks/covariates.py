@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from harness import Row, main
 from level import Draw, levels, rate, simulate
-from scipy.special import expit, softmax
+from scipy.special import softmax
 
 import lpgraph as lp
 from lpgraph.design._covariates import NoOverlapError
@@ -111,7 +111,7 @@ def jointly(form: str, n: int, q: int, shift: float = 0) -> Draw:
             table[[0, 1]] = np.exp(0.3 * Z[:, :2])
         if form == "opposite slopes":
             table[1] = np.where(Z[:, 1] > 0, "female", "male")
-        groups = rng.random(n) < expit(risk)
+        groups = rng.logistic(size=n) < risk
         X = rng.normal(size=(n, 5)) + risk[:, None] + shift * groups[:, None]
         return {"X": X, "groups": groups, "covariates": table}
 

@@ -37,6 +37,14 @@ def test_nan_in_a_nullable_column_is_a_missing_label():
     assert prepare(np.arange(5.0), pd.Series(labels), nan_policy="omit").n == 4
 
 
+def test_only_rounding_is_undone(rng):
+    thirds, second = rng.integers(3, 15, 200) / 3, np.arange(200) >= 100
+    assert len(np.unique(prepare(np.where(second, np.float32(thirds), thirds), second).X)) == 12
+    for large in (1e6, 1.7e9):
+        values = rng.choice([large, 2 * large], 200) + 0.05 * second
+        assert len(np.unique(prepare(values, second).X)) == 4
+
+
 @pytest.mark.parametrize("test", [lp.compare, lp.glp_test, lp.energy_test, lp.edge_count_test])
 def test_single_precision_is_no_difference(test, rng):
     X, groups = rng.normal(size=(2000, 2)).round(1), np.arange(2000) >= 1000

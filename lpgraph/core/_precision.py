@@ -12,34 +12,26 @@ from ._chunks import by_columns
 from ._tables import Bools, Floats, Ints
 
 # %% ../../nbs/core/precision.ipynb #d6abab15
-_SINGLE, _DOUBLE = (float(np.finfo(kind).eps) for kind in (np.float32, np.float64))
-_ISOLATED = 100  # times the rounding error; data with five digits or fewer are spaced so widely
-_SPELLINGS = 3  # of one value: exact, in single precision, and as the result of arithmetic
+_SINGLE = float(np.finfo(np.float32).eps)
+_LAST_BITS = 1e-14  # what a few operations, or a file with 15 digits, can change
 
 
-def _are_one_value(values: Floats) -> bool:
-    """Whether close values are all one short decimal, in single or in double precision."""
+def _in_single_precision(values: Floats) -> Floats:
     with np.errstate(over="ignore"):
-        single = np.float32(values[0])
-    double = np.isclose(values, float(str(single)), rtol=4 * _DOUBLE, atol=0)
-    return bool((double | (values == float(single))).all())
+        return values.astype(np.float32)
 
 
 def _broken(ascending: Floats) -> Bools:
     """Which of a column's distinct values are the one before them, but for rounding."""
-    gaps, error = np.diff(ascending), _SINGLE * np.abs(ascending[1:])
-    close = (gaps <= error) & (gaps < 1)  # whole numbers are exact, however large
-    if close.all():  # there is no spacing to go by
-        return np.r_[False, close & _are_one_value(ascending)]
-    runs = np.r_[0, np.cumsum(~close)]
-    crowded = np.flatnonzero(~close & (gaps < _ISOLATED * error))
-    mended = np.bincount(runs) <= _SPELLINGS
-    mended[runs[crowded]] = mended[runs[crowded + 1]] = False
-    return np.r_[False, close] & mended[runs]
+    single = _in_single_precision(ascending).astype(float)
+    stored = single[np.isclose(ascending, single, rtol=_LAST_BITS, atol=0) & (ascending % 1 > 0)]
+    by_storage = (single[1:] == single[:-1]) & np.isin(single[1:], stored)
+    by_arithmetic = np.diff(ascending) <= np.minimum(_LAST_BITS * np.abs(ascending[1:]), 1e-6)
+    return np.r_[False, by_storage | by_arithmetic]
 
 # %% ../../nbs/core/precision.ipynb #a850613d
 _SHARE = 0.02  # of the distinct values; chance brings under 0.1% of 4,000 normal ones so close
-_MOST_ROWS = 4000
+_MOST_ROWS = 4000  # are looked at; ties that matter show in so many
 
 
 def _suspect(X: Floats) -> Bools:
@@ -54,8 +46,7 @@ def _suspect(X: Floats) -> Bools:
 
 def _as_decimals(values: Floats) -> Floats:
     """Each fraction in single precision becomes the shortest decimal that it could have been."""
-    with np.errstate(over="ignore"):
-        single = values.astype(np.float32)
+    single = _in_single_precision(values)
     return np.where((single == values) & (values % 1 > 0), single.astype(str).astype(float), values)
 
 

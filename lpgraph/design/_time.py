@@ -258,9 +258,12 @@ def thinned_rows(plan: Design, covariates: Covariates, times: Ints, X: Floats) -
 
 # %% ../../nbs/design/time.ipynb #be3baa95
 def windows_for(
-    model: LinearModel, units: Ints, times: Ints, X: Floats, assumed: bool, plain: bool
+    model: LinearModel, units: Ints, times: Ints, X: Floats, assumed: bool, cells: Ints
 ) -> tuple[Ints, Ints, float] | None:
-    """The rows to keep, the window of each, and τ. None if the `units` are long themselves."""
+    """The rows to keep, the window of each, and τ. None if the `units` are long themselves.
+
+    `cells` numbers the combinations of the model's factors.
+    """
     if (starts := _starts_if_brief(units, times)) is None:
         return None
     steps, residuals = (
@@ -270,7 +273,10 @@ def windows_for(
     columns = [np.ones(len(X)), *np.asarray(model.basis).T[:_MOST_CONTRASTS]]
     memory = _memory((column[:, None] * residuals for column in columns), steps, 2, assumed)
     one_series = np.zeros(steps.max() + 1, dtype=np.intp)
-    length, gap = length_and_gap(memory, len(one_series) / 2, X.shape[1], assumed, plain)
+    plain, in_group = plainly_differ(some_columns(X), cells, times), len(one_series) / 2
+    if assumed and plain:  # a short period needs more than one window
+        in_group *= min(np.bincount(cells).min() * (cells.max() + 1) / len(cells), 1)
+    length, gap = length_and_gap(memory, in_group, X.shape[1], assumed, plain)
     windows = _windows(one_series, one_series, length)
     rows = np.flatnonzero(~_before_boundary(windows, one_series, gap)[steps])
     return rows, windows[steps][rows], memory.slowest.time

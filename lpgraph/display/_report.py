@@ -134,7 +134,7 @@ def _on_tests(result: CompareResult) -> list[str]:
     )
     if BORROWED_NOTE in result.notes:
         location = (
-            "A group is small, so location was tested by the largest of three F statistics: "
+            "A group has few units, so location was tested by the largest of three F statistics: "
             "ordinary, on ranks and, with 100 columns or more, moderated (Smyth 2004), which "
             "supposes that the columns share their units. All "
             "columns shared one permutation null, which allowed for the fitted distribution of "

@@ -284,7 +284,8 @@ def _some_margins(study: WeightedSample, values: Floats, ranked: Bools) -> Margi
     (least, most), clumping = study.ranges(values), study.clumping(values)
     if not study.plain:
         adjusted = study.equal.aligned(values)
-        if (fixed := _fixed(values, adjusted)).any():
+        if (fixed := _fixed(values, adjusted) | study.same_in_every_unit(values)).any():
+            adjusted = np.where(fixed, 0 * values, adjusted)
             pooled = Sorted(values := np.where(fixed, 0 * values, values))
             # Answers can all agree by chance, and still get limits. Ages cannot, and get none.
             by_chance = (as_given.distinct() == 2) | (2 * as_given.at_middle() > as_given.counts)

@@ -281,6 +281,13 @@ class WeightedSample:
         """Repeat each unit's value for each of its rows."""
         return np.repeat(values, self._unit_lengths, axis=-1)
 
+    def same_in_every_unit(self, values: Floats) -> Bools:
+        """The columns, d × 1, in which all units hold the same values, as with times of visits."""
+        if self._units is None or np.ptp(self._unit_lengths):
+            return np.zeros((len(values), 1), dtype=bool)
+        by_unit = np.sort(values.reshape(len(values), -1, self._unit_lengths[0]))
+        return np.asarray((by_unit == by_unit[:, :1]).all(axis=(1, 2)))[:, None]
+
     def clumping(self, values: Floats) -> Floats:
         """How many rows move as one, in each of d × n columns: from 1 to about a unit's rows.
 

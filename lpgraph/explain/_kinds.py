@@ -124,8 +124,9 @@ WEIGHTED_NOTE = (
 )
 
 BORROWED_NOTE = (
-    "A group is small, so tests of location borrow strength across the columns: one permutation "
-    "null serves them all and, in a wide table, their variances are moderated (Smyth 2004). "
+    "A group has few units, so tests of location borrow strength across the columns: one "
+    "permutation null serves them all and, in a wide table, their variances are moderated (Smyth "
+    "2004). "
     "Moderation supposes that the columns share their units."
 )
 _SETS_NOTE = (

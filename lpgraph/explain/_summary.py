@@ -82,7 +82,7 @@ def on_verdict(sample: Sample, sizes: pd.Series, test: str, differ: bool) -> str
 # %% ../../nbs/explain/summary.ipynb #11a32239
 def on_too_few(sample: Sample, sizes: pd.Series) -> str:
     """The verdict where the units that a check assumed allow no small p-value; else nothing."""
-    if not (sample.applied and sample.design_of_blocks.clustered):
+    if not (sample.assumed_units and sample.design_of_blocks.clustered):
         return ""
     if (floor := sample.design.smallest_pvalue()) <= ALPHA:
         return ""

@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['shared_claim', 'on_terms', 'readings', 'on_readings', 'on_lost_df', 'on_shared', 'on_within', 'on_two_parts',
-           'on_few_units']
+           'on_too_few_units', 'on_few_units']
 
 # %% ../../nbs/explain/terms.ipynb #8cab3221
 from collections.abc import Mapping, Sequence
@@ -211,6 +211,21 @@ def on_two_parts(label: str, parts: list[Part], pvalues: Sequence[float]) -> str
     return f"{said} Its row joins the two."
 
 
+def _smallest_pvalue(units: int) -> float:
+    """Of the patterns of signs, one and its mirror image are as extreme as the data."""
+    return 2.0 ** (1 - units)
+
+
+def on_too_few_units(table: pd.DataFrame, units: int, things: str) -> str:
+    """The verdict where no term could have had a small p-value; else nothing."""
+    if table["pvalue"].notna().any() and _smallest_pvalue(units) <= ALPHA:
+        return ""
+    return (
+        f"There are too few independent units to tell whether {series(table.index)} had any "
+        f"effect: {units} {things}."
+    )
+
+
 def on_few_units(label: str, variance: Variance, units: int, things: str) -> str:
     """What a lack of independent units does to a term. `things` is what those are."""
     if not variance.estimable:
@@ -218,7 +233,7 @@ def on_few_units(label: str, variance: Variance, units: int, things: str) -> str
             f"The term {label!r} cannot be tested: it has too few independent units. The model "
             f"fits the {things} that carry it exactly, which leaves nothing to tell their noise."
         )
-    if (floor := 2.0 ** (1 - units)) > ALPHA:
+    if (floor := _smallest_pvalue(units)) > ALPHA:
         advice = {
             "blocks": " If the blocks are sites or batches, put them in the formula instead.",
             "stretches of time": " Use a longer series, or put its trend in the formula.",

@@ -44,6 +44,7 @@ from ..samples._samples import NoVariationError, Sample, prepare
 
 # %% ../../nbs/lp/glp.ipynb #559ebdfc
 def _with_confirmed(table: pd.DataFrame, given: Sample, maps: dict[int, Floats]) -> pd.DataFrame:
+    """Named in pickles of 0.1.0, which stored a call of this in place of an unread table."""
     pvalues = pd.Series(contrast_pvalues(given, maps), table.index, dtype=float)
     return table.assign(confirmed=pvalues <= ALPHA / len(MARGINAL))
 

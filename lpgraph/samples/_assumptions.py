@@ -96,7 +96,9 @@ def _with_assumptions(found: Inspection, applied: list[tuple[str, Remedy]]) -> S
             flags[name] = Flag(" ".join(r.sentence for own, r in applied if own == name))
             settled.append(name)
     sample = replace(found, flags=flags).recorded()
-    sample = replace(sample, applied=tuple(settled), notes=(*sentences, *sample.notes))
+    units = any(r.blocks is not None or r.times is not None for _, r in applied)
+    notes = (*sentences, *sample.notes)
+    sample = replace(sample, applied=tuple(settled), assumed_units=units, notes=notes)
     if any(remedy.like_sizes for _, remedy in applied):
         # In the order of the rows' hashes, so that the order of the table cannot matter.
         order = np.argsort(np.argsort(row_hashes(some_columns(sample.X))))
@@ -114,7 +116,10 @@ def allowing(
     if kinds := unmeasured(inputs) if tabular else {}:
         sentence = not_tested({inputs.columns.tolist()[j]: kind for j, kind in kinds.items()})
         first = [("identifiers", Remedy(sentence))]
-        inputs = set_aside(inputs, list(kinds), [j for j in kinds if kinds[j] != "row number"])
+        inputs = set_aside(
+            inputs,
+            list(kinds),
+        )
     with checking(True):
         inputs, found, applied = _remedied(inputs, inspect, seed)
     return inputs, _with_assumptions(
@@ -124,8 +129,8 @@ def allowing(
 # %% ../../nbs/samples/assumptions.ipynb #9dcd0348
 def ready_or_undecided(sample: Sample, distances: Distances | None = None) -> Sample:
     """`ready`, for a design that may have been assumed."""
-    as_given, sample = sample, ready(sample, distances)
-    if not (as_given.applied and (sample.design_of_blocks.clustered or sample.n_between)):
+    sample = ready(sample, distances)
+    if not (sample.assumed_units and (sample.design_of_blocks.clustered or sample.n_between)):
         return sample
     try:
         _ = sample.design, sample.for_test().design

@@ -115,7 +115,7 @@ def on_relative_scale(sample: Sample, metric: str) -> Sample:
     """The sample with its features as a metric for compositions sees them, and a note on that."""
     if metric not in ("aitchison", "braycurtis", "jensenshannon") or not sample.tabular:
         return sample
-    if len(np.unique(sample.origin)) < len(sample.origin) or len(sample.origin) < 2:
+    if sample.are_levels.any() or len(sample.origin) < 2:
         return sample  # categories, or a single column, are no composition
     amounts = sample.X + sample.offset
     factors = size_factors(amounts)

@@ -15,12 +15,10 @@ import pandas as pd
 
 from ..core._distances import Distances, check_rows
 from ..core._tables import Ints, as_frame, encode, is_anndata, listing
-from ..design._autocorrelation import some_columns
 from ..design._blocks import design
 from ..design._covariates import Covariates
 from ..design._designs import Design, constant_on, numbered
 from ..design._formulas import Term, names_in, parse
-from ..design._lengths import plainly_differ
 from ..design._model import LinearModel
 from ..design._terms import ModelTerms, including
 from ..design._time import STRETCH, windows_for
@@ -132,7 +130,7 @@ def _as_cells(sample: Sample, model: ModelTerms, units: Ints) -> Sample:
     of_units = [v for v in model.variables.values() if constant_on(v.values, units)]
     if sample.blocks is None:
         of_units = [v for v in of_units if stays(v.values)] or of_units
-    factors = [v for v in of_units if v.kind == "factor"]
+    factors = [v for v in of_units if v.kind == "factor" or len(np.unique(v.values)) == 2]
     others = {
         part.label: pd.Categorical(v.values) if v.kind == "factor" else v.values
         for part, v in model.variables.items()
@@ -180,8 +178,7 @@ def _in_time(study: ModelSample, times: Ints) -> ModelSample:
     sample, whole = study.sample, including(LinearModel(), study.model.columns)
     assumed = "neighbours" in sample.applied
     points, cells = points_of(sample, study.distances), _as_cells(sample, study.model, study.units)
-    plain = plainly_differ(some_columns(points), cells.codes, times)
-    found = windows_for(whole, study.units, times, points, assumed, plain)
+    found = windows_for(whole, study.units, times, points, assumed, cells.codes)
     if found is None:
         note = "The blocks are long, which allows for time inside each."
         return replace(study, sample=replace(sample, notes=(*sample.notes, note)))

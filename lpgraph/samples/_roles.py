@@ -38,7 +38,8 @@ def date_or_identifier(name: str, cells: Sequence[str]) -> str | None:
     if sum(cell in dates for cell in cells) > len(cells) / 2:
         return "date"
     with_unit = all(re.fullmatch(r"\d+[.,]\d+ [^\d_]+", cell) for cell in cells)
-    return "identifier" if is_id_name(name) and not with_unit else None
+    either_or = len(set(cells)) == 2 and "id" not in name.lower()  # a sample is blood or urine
+    return "identifier" if is_id_name(name) and not (with_unit or either_or) else None
 
 
 def too_varied(cells: Sequence[str]) -> str | None:
@@ -146,6 +147,6 @@ def keeping(inputs: Inputs, places: Ints, identifiers: Any = ()) -> Inputs:
     return replace(inputs.only(places), identifiers=aside)
 
 
-def set_aside(inputs: Inputs, places: Any, identifiers: Any = ()) -> Inputs:
-    """The inputs without these columns."""
-    return keeping(inputs, np.delete(np.arange(len(inputs.columns)), places), identifiers)
+def set_aside(inputs: Inputs, places: list[int]) -> Inputs:
+    """The inputs without these columns, which can still name subjects or give an order."""
+    return keeping(inputs, np.delete(np.arange(len(inputs.columns)), places), np.array(places))

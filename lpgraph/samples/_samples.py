@@ -95,6 +95,7 @@ class Sample:
     n_between: int = 0  # rows left out between stretches of time
     measured_as: str = ""  # what X holds, if not the values that were given
     applied: tuple[str, ...] = ()  # the flagged checks that the design now allows for
+    assumed_units: bool = False  # whether a check supplied blocks or times
     tested: Bools | None = None  # the rows that the overall test may use, if not all
 
     @property

@@ -26,7 +26,7 @@ from ..design._sandwich import Sandwich, Variance
 from ..design._terms import Hypothesis, TermColumns
 from ..effects._coefficients import Coefficients, coefficients
 from ..effects._signs import term_pvalue
-from ..effects._within import Errors, ErrorStrata, Part, simes
+from ..effects._within import Errors, ErrorStrata, Part, simes_of_two
 from ..explain import _terms as say
 from ..samples._compositions import on_relative_scale
 from ..samples._metrics import metric_name
@@ -90,7 +90,7 @@ def _row(Y: Points, errors: Errors, parts: list[Part], pvalues: Floats) -> dict[
         "r_squared": squares.sum() / total,
         "statistic": ratio,
         "error_df": round(error_df, 6),  # a whole number stays one
-        "pvalue": float(simes(*np.append(pvalues, [np.nan, np.nan])[:2])),
+        "pvalue": float(simes_of_two(*np.append(pvalues, [np.nan, np.nan])[:2])),
     }
 
 # %% ../../nbs/workflows/manova.ipynb #dbb58f73
@@ -101,7 +101,7 @@ def _anova(
     errors: Errors,
     terms: list[TermColumns],
     options: Resampling,
-) -> tuple[pd.DataFrame, Null, list[str]]:
+) -> tuple[pd.DataFrame, Null | None, list[str]]:
     """The table for the model's terms and then its shared parts, the flips of one, and notes."""
     rows, null, notes, split = [], None, [], {}
     for place, term in enumerate(terms):
@@ -111,7 +111,7 @@ def _anova(
         pvalues, flips, said = _tested(study, Y, strata, term.label, parts, options)
         rows.append(_row(Y, errors, parts, pvalues))
         null, notes = flips or null, notes + said
-    if null is None:
+    if null is None and not study.sample.assumed_units:
         raise ValueError(" ".join(filter(None, notes)))
     table = pd.DataFrame(rows, pd.Index(list(split), name="term"))
     return table, null, [*notes, say.on_within(split)]
@@ -148,7 +148,7 @@ def _feature_table(parts: list[pd.DataFrame]) -> pd.DataFrame:
 def _joined(pooled: Coefficients, within: Coefficients) -> Coefficients:
     """A term from its two parts. Each coefficient has its limits in one of them."""
     limits = np.where(np.isnan(pooled.limits), within.limits, pooled.limits)
-    return Coefficients(simes(pooled.pvalues, within.pvalues), limits)
+    return Coefficients(simes_of_two(pooled.pvalues, within.pvalues), limits)
 
 
 def _features(
@@ -231,6 +231,10 @@ class ManovaResult(Checked):
 
     @property
     def summary(self) -> str:
+        if self._applied and (
+            too_few := say.on_too_few_units(self.table, self.n_units, self._kind)
+        ):
+            return too_few
         responses, owners = self._responses.columns, self._owners or {}
         return say.on_terms(
             self._terms, self._shared or {}, self.table, self.features, responses, owners
@@ -250,7 +254,7 @@ class ManovaResult(Checked):
             f"The {units} were taken to be independent. Each p-value is the larger of two that "
             f"allow for unequal spreads, from {patterns} and from an F law. It is approximate."
         )
-        return [self.summary, how, *self.notes]
+        return [self.summary, *[how] * bool(self.n_resamples), *self.notes]
 
     def _first_rows(self, most: int) -> Iterator[tuple[str, pd.DataFrame]]:
         """Every term, and as many rows of features for one as for another."""
@@ -412,8 +416,8 @@ def manova(
         n_units=int(study.units.max()) + 1,
         unit=study.unit,
         method="permutation",
-        n_resamples=null.n_resamples,
-        enumerated=null.exact,
+        n_resamples=null.n_resamples if null else 0,
+        enumerated=bool(null and null.exact),
         n_omitted=sample.n_omitted,
         seed=options.seed,
         options={} if study.distances is None else {"metric": metric or "precomputed"},

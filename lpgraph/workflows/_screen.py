@@ -21,10 +21,11 @@ from ..explain._summary import on_too_few
 from ..lp._basis import lp_scores
 from ..lp._glp import GLPSettings, glp_test
 from ..samples._assumptions import allowing, ready_or_undecided
+from ..samples._checks import MISLED_BY_DEPTH
 from ..samples._examination import Inspection, inspected
 from ..samples._metrics import metric_name
 from ..samples._results import Checked, design_notes, draw, number
-from ..samples._roles import could_name_rows, keeping
+from ..samples._roles import could_name_rows, keeping, unmeasured
 from ..samples._rows import Inputs, as_text, gather
 from ..samples._samples import Sample, sample_of
 from ._compare import compare
@@ -154,6 +155,15 @@ def _finder(columns: pd.Index) -> Callable[[Any], list[int]]:
     return lambda member: exact.get(member) or loose.get(as_text(member), [])
 
 
+def _large_enough(sets: dict[Any, Ints], fewest: int, inputs: Inputs) -> dict[Any, Ints]:
+    if not (found := {name: members for name, members in sets.items() if len(members) >= fewest}):
+        raise ValueError(
+            f"No set has {fewest} or more features in the data, whose columns are like "
+            f"{listing(inputs.columns[:3])}. Identifiers and dates do not count."
+        )
+    return found
+
+
 def _members(sets: Any, inputs: Inputs) -> tuple[dict[Any, Ints], dict[Any, list[Any]]]:
     """For each set, the positions of its columns, and the members that the data lack."""
     if isinstance(sets, pd.DataFrame) and list(sets.columns) == ["set", "feature"]:
@@ -197,6 +207,17 @@ def _notes(
     return [*notes, *design_notes(sample)]
 
 # %% ../../nbs/workflows/screen.ipynb #aaba3aea
+def _with_the_rest(inputs: Inputs, whole: Inputs) -> Inputs:
+    """The inputs with the sum of the other columns, since a row's depth is that of all of them."""
+    used = np.asarray(inputs.places)
+    others = np.delete(np.arange(len(whole.columns)), [*used, *unmeasured(whole)])
+    part = whole.only(others).data
+    rest = part.sum(axis=1, numeric_only=True) if isinstance(part, pd.DataFrame) else part.sum(1)
+    data = inputs.features().copy()
+    data.insert(len(used), "the other columns", np.ravel(rest), allow_duplicates=True)
+    return replace(inputs, data=data, columns=data.columns, places=np.r_[used, len(whole.columns)])
+
+
 def _checked(
     inputs: Inputs, used: Ints, metric: str, nan_policy: str, checks: str, seed: int
 ) -> tuple[Inputs, Sample]:
@@ -206,7 +227,9 @@ def _checked(
         sample = sample_of(own, encode(own.features()), nan_policy, can_keep=True)
         return inspected(sample, metric, identifiers=own.identifiers)
 
-    inputs = keeping(inputs, used, np.setdiff1d(could_name_rows(inputs), used))
+    whole, inputs = inputs, keeping(inputs, used, np.setdiff1d(could_name_rows(inputs), used))
+    if metric in MISLED_BY_DEPTH and len(used) < len(whole.columns):
+        inputs = _with_the_rest(inputs, whole)
     inputs, sample = allowing(inputs, inspect, checks, seed)
     return inputs, ready_or_undecided(sample)
 
@@ -311,17 +334,12 @@ def screen(
     check_alpha(alpha)
     inputs = gather(X, groups=groups, blocks=blocks, covariates=covariates, time=time)
     (found, missing), fewest = _members(sets, inputs), check_count("min_size", min_size)
-    tested = {key: members for key, members in found.items() if len(members) >= fewest}
-    if not tested:
-        raise ValueError(
-            f"No set has {min_size} or more features in the data, whose columns are like "
-            f"{listing(inputs.columns[:3])}."
-        )
+    tested = _large_enough(found, fewest, inputs)
     used, metric = np.unique(np.concatenate(list(tested.values()))), options.get("metric") or ""
     inputs, sample = _checked(inputs, used, metric_name(metric), nan_policy, checks, plan.seed)
     gone = np.setdiff1d(used, np.asarray(inputs.places))
     found = {key: members[~np.isin(members, gone)] for key, members in found.items()}
-    tested = {key: members for key, members in found.items() if len(members) >= fewest}
+    tested = _large_enough(found, fewest, inputs)
     done = _outcomes(
         inputs, sample.for_test(), list(tested.values()), function, plan, options, alpha
     )

@@ -53,6 +53,16 @@ class Batch(Protocol):
     def trial(self, place: int) -> Trial: ...
 
 # %% ../../nbs/workflows/trials.ipynb #630475a2
+def _check_takes_blocks(test: Test) -> None:
+    try:
+        signature(test).bind_partial(blocks=None)
+    except TypeError:
+        raise ValueError(
+            "A check found that the rows are not independent, and this test takes no blocks=. Let "
+            "it pass its options on, or pass checks='report' to take the design as given."
+        ) from None
+
+
 def called(
     test: Test,
     X: pd.DataFrame,
@@ -63,17 +73,20 @@ def called(
 ) -> Trial:
     """The trial of any function with the signature of a test. X holds the rows of `sample`.
 
-    Our own tests get the sample's design. One of the user's gets the columns in `roles`.
+    Our own tests get the sample's design. One of the user's gets the columns in `roles`, and any
+    units that a check assumed as `blocks`.
     """
     settings = {"method": options.method, "rng": options.seed, "progress": False} | roles
     settings |= {"nan_policy": "keep"} if np.isnan(sample.X).any() else {}
     ours = getattr(getattr(test, "func", test), "__module__", "").startswith("lpgraph.")
     if ours and "checks" in signature(test).parameters:  # the whole study has been checked
         settings["checks"] = "report"
-    if ours:  # the sample has been cut in time
+    if ours or "neighbours" in sample.applied:  # the sample has been cut in time
         settings.pop("time", None)
-    if ours and sample.blocks is not None:
-        settings["blocks"] = sample.design_of_blocks
+    if sample.blocks is not None and (ours or sample.assumed_units):
+        _check_takes_blocks(test)
+        blocks = pd.DataFrame(sample.blocks, sample.rows)
+        settings["blocks"] = sample.design_of_blocks if ours else blocks
 
     def run(count: int) -> Outcome:
         result = test(X, sample.labels, n_resamples=count, **settings | extra)
