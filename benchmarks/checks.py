@@ -175,6 +175,10 @@ def long_table(correlation: float, rows: int, rng: Generator) -> Study:
     return {"X": X, "groups": np.arange(120) >= 60}
 
 
+def two_against_ten(rng: Generator) -> Study:
+    return long_table(0.5, 10, rng) | {"groups": np.arange(120) >= 100}
+
+
 def shuffled_with_numbers(rng: Generator) -> Study:
     table = pd.DataFrame(long_table(0.5, 10, rng)["X"]).assign(mouse=np.arange(120) // 10)
     table = table.sample(frac=1, random_state=rng)
@@ -257,6 +261,7 @@ def copied(count: int, rng: Generator) -> Study:
 
 WRONG: dict[str, Draw] = {
     "a long table, ten rows for each mouse": partial(long_table, 0.5, 10),
+    "the same, two mice against ten": two_against_ten,
     "four rows each, intraclass correlation 0.3": partial(long_table, 0.3, 4),
     "a shuffled long table with the mice's numbers": shuffled_with_numbers,
     "two stretches of AR(1) 0.3": partial(two_stretches, "AR(1) 0.3"),

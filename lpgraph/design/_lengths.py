@@ -90,6 +90,7 @@ def plainly_differ(X: Floats, codes: Ints, times: Ints) -> bool:
 # %% ../../nbs/design/lengths.ipynb #ceb16056
 _ENOUGH_STRETCHES = 8  # in a group; eight against eight can give p = 0.0002
 _SHORTEST = 1.5  # times τ; a shorter stretch could not show where the memory ends
+_HARMLESS = 6  # stretches in all; three against three can give no p below 0.1
 MOST_LEFT_OUT = 0.75  # of a stretch
 
 
@@ -102,14 +103,13 @@ def length_and_gap(
     if assumed:
         short = max(steps_in_group / _ENOUGH_STRETCHES, _SHORTEST * memory.slowest.time)
         length = min(length, short, longest)
-    if plain or length > longest:
-        return length, _usual_gap(memory, length, d)
-    while (gap := _sealing_gap(memory, length, MOST_LEFT_OUT if assumed else 0.25, d)) is None:
-        if length == longest:
-            length = max(steps_in_group / (FEWEST_STRETCHES - 1), _SHORTEST * memory.slowest.time)
-            return length, _usual_gap(memory, length, d)
-        length = min(1.25 * length, longest)  # the leak changes little in a smaller step
-    return length, gap
+    harmless = memory.steps / _HARMLESS
+    while not plain and length < harmless:
+        if (gap := _sealing_gap(memory, length, MOST_LEFT_OUT if assumed else 0.25, d)) is not None:
+            return length, gap
+        # The leak changes little in a smaller step.
+        length = min(1.25 * length, longest if length < longest else harmless, harmless)
+    return length, _usual_gap(memory, length, d)
 
 # %% ../../nbs/design/lengths.ipynb #f3a67c77
 def thinning_step(memory: Memory, most: int, d: int) -> int:

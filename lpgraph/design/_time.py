@@ -93,14 +93,17 @@ def _model(plan: Design, covariates: Covariates | None) -> LinearModel:
     return LinearModel(cells) if terms is None else LinearModel(cells).including(terms)
 
 
-def _contrasts(X: Floats, plan: Design, covariates: Covariates | None) -> Iterator[Floats]:
+def _contrasts(
+    X: Floats, plan: Design, covariates: Covariates | None, assumed: bool
+) -> Iterator[Floats]:
     """n × d terms of the differences between a group and the rest, in location and in spread."""
     both = in_location_and_spread(rank_scores(some_columns(X)), _model(plan, covariates))
     codes = plan.by_row(plan.labels)
     shares = np.bincount(codes) / len(codes)
     for group in np.argsort(-shares, kind="stable")[: 1 if len(shares) == 2 else _MOST_CONTRASTS]:
+        weights = (codes == group) - shares[group]
         for residuals in both:
-            yield ((codes == group) - shares[group])[:, None] * residuals
+            yield (np.sign(weights) if assumed else weights)[:, None] * residuals
 
 
 def _memory(contrasts: Iterable[Floats], steps: Ints, k: int, assumed: bool) -> Memory:
@@ -239,7 +242,7 @@ def stretches(
         some_columns(X), _model(replace(plan, labels=0 * plan.labels), covariates)
     )
     plain = plainly_differ(adjusted, plan.by_row(plan.labels).astype(np.intp), times)
-    contrasts = partial(_contrasts, X, plan, covariates)
+    contrasts = partial(_contrasts, X, plan, covariates, assumed)
     centred = replace(plan, terms=block_terms([blocks], plan.terms)) if blocks.any() else plan
     cut = _cut(centred, times, one_series, contrasts(), X, assumed, plain)
     too_few = cut.counts.min() < FEWEST_STRETCHES
@@ -252,7 +255,7 @@ def thinned_rows(plan: Design, covariates: Covariates, times: Ints, X: Floats) -
     """Evenly spaced rows of each group, which are nearly independent."""
     codes, k = plan.labels.astype(np.intp)[plan.row_units], plan.counts.shape[1]
     steps = np.unique(times, return_inverse=True)[1]
-    memory = _memory(_contrasts(X, plan, covariates), steps, k, assumed=True)
+    memory = _memory(_contrasts(X, plan, covariates, assumed=True), steps, k, assumed=True)
     step = thinning_step(memory, max(np.bincount(codes).min() // 2, 1), X.shape[1])
     return np.flatnonzero(turns_in(codes, times * 1.0) % step == step // 2)
 

@@ -29,6 +29,7 @@ from lpgraph.explain._examples import (
 from ._features import TOO_SMALL
 from ._sizes import Sizes
 from ..samples._followup import OUT_OF_REACH
+from ..samples._results import LOW_FLOOR
 from ..samples._samples import Sample
 
 # %% ../../nbs/explain/summary.ipynb #eb9dddff
@@ -81,10 +82,11 @@ def on_verdict(sample: Sample, sizes: pd.Series, test: str, differ: bool) -> str
 
 # %% ../../nbs/explain/summary.ipynb #11a32239
 def on_too_few(sample: Sample, sizes: pd.Series) -> str:
-    """The verdict where the units that a check assumed allow no small p-value; else nothing."""
-    if not (sample.assumed_units and sample.design_of_blocks.clustered):
+    """The verdict where stretches, or assumed units, allow hardly any small p; else nothing."""
+    plan = sample.design_of_blocks
+    if not (plan.clustered and (sample.assumed_units or plan.unit == STRETCH)):
         return ""
-    if (floor := sample.design.smallest_pvalue()) <= ALPHA:
+    if (floor := sample.design.smallest_pvalue()) <= LOW_FLOOR:
         return ""
     return (
         f"There are too few independent units to tell whether the {_groups(sample, sizes)} differ: "

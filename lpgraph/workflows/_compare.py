@@ -413,7 +413,8 @@ class CompareResult(Result):
         )
         differ = self.pvalue <= ALPHA
         if not differ and (too_few := say.on_too_few(self._sample, self.group_sizes)):
-            return too_few
+            assumed = [message for name, message in self._checks if name in self._applied]
+            return " ".join([too_few, *assumed])
         said = [say.on_verdict(self._sample, self.group_sizes, test, differ)]
         if not differ:
             return " ".join(filter(None, said + self._on_null()))

@@ -13,6 +13,7 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
+from ..core._multiplicity import ALPHA
 from ..core._options import Stream, check_count, stream
 from ..core._sparse import VAST_CELLS
 from ..core._tables import Ints, encode, is_distance_matrix, listing
@@ -161,7 +162,8 @@ class _Groups:
 
         def outcome(count: int) -> Outcome:
             found = run(count)
-            notes = tuple(dict.fromkeys((too_few, *found.notes, *pair.notes, *failures)))
+            first = too_few if found.pvalue > ALPHA else ""
+            notes = tuple(dict.fromkeys((first, *found.notes, *pair.notes, *failures)))
             return replace(found, kind=kind, effect=effect, notes=notes)
 
         return outcome

@@ -349,7 +349,8 @@ def screen(
     table.insert(0, "n_features", [len(members) for members in found.values()])
     table.insert(1, "n_missing", [len(missing.get(key, ())) for key in found])
     sizes = pd.Series(sample.sizes, sample.levels, name="rows")
-    notes = [*filter(None, [on_too_few(sample, sizes)]), *_notes(table, missing, sample, alpha)]
+    too_few = "" if table["significant"].any() else on_too_few(sample, sizes)
+    notes = [*filter(None, [too_few]), *_notes(table, missing, sample, alpha)]
     return ScreenResult(
         test=name,
         statistic=int(table["significant"].sum()),
