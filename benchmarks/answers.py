@@ -16,6 +16,7 @@ from lpgraph.core._ranks import Sorted
 from lpgraph.core._tables import Floats
 from lpgraph.explain._features import explain
 from lpgraph.explain._sizes import Sizes, contrast_table, shift_bound
+from lpgraph.samples._examination import ready
 from lpgraph.samples._samples import NoVariationError, prepare
 
 SEED = int(os.environ.get("SEED", "0"))  # the method was built on others than 0
@@ -43,7 +44,7 @@ def _named(sizes: Any) -> str:
 
 
 def _sizes(X: Floats, groups: Any, **design: Any) -> Sizes:
-    sample = prepare(X, groups, **design)
+    sample = ready(prepare(X, groups, **design))
     return Sizes(sample, sample.levels)
 
 

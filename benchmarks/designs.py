@@ -1,32 +1,25 @@
 """Whether compare's explanation is true under every design, for every type of column.
 
-`designed_studies.py` holds the cells and what is true in each. The section "current" measures the
-installed lpgraph, and "released" the same studies on an earlier commit, whose power stands beside
-it. The section "strained" has rare answers, values of many magnitudes and few clusters.
+`designed_studies.py` holds the cells and what is true in each. The section "current" measures
+those, and "strained" has rare answers, values of many magnitudes and few clusters.
 Set LOKY_MAX_CPU_COUNT to use fewer processes.
 """
 
-import os
-import pickle
-import subprocess
-import sys
-import tempfile
 from collections.abc import Iterator
-from inspect import signature
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from designed_studies import CELLS, MARGINAL, STRAINED, STRAINS, Cell, is_changed
-from harness import RESULTS, Row, main
+from harness import Row, main
 from joblib import Parallel, delayed
 
-from lpgraph.workflows._compare import explain, prepare, separation
+from lpgraph.explain._features import explain
+from lpgraph.explain._separation import separation
+from lpgraph.samples._examination import ready
+from lpgraph.samples._samples import prepare
 
 RUNS = 200  # a rate of 0.05 then has a standard error of 0.015
 AUC_RUNS = 100  # the first so many of them, since an AUC costs as much as three explanations
-RELEASE = "c8f6d69"  # the last commit that adjusted the explanation by taking residuals
-CAN_KEEP = "can_keep" if "can_keep" in signature(prepare).parameters else "gaps"  # its name there
 
 COVERAGES = [f"coverage {what}" for what in (*MARGINAL, "missingness", "of the change")]
 
@@ -65,7 +58,7 @@ def _intervals(cell: Cell, features: pd.DataFrame) -> Iterator[tuple[str, bool]]
 
 def _run(cell: Cell, seed: int, with_auc: bool) -> tuple[Row, list[tuple[str, bool]]]:
     """One study, explained as if the overall test had rejected. That test only withholds claims."""
-    sample = prepare(**cell.draw(seed), **{CAN_KEEP: True})
+    sample = ready(prepare(**cell.draw(seed), can_keep=True))
     found = explain(sample, 0.0, sample.levels, seed)
     row = _claims(cell, found.table, found.features)
     if with_auc and (cell.change == "nothing" or cell.has_best_auc):
@@ -111,36 +104,12 @@ def measure(cell: Cell, runs: int = RUNS, first_seed: int = 0, auc_runs: int = A
     }
 
 
-def measure_all() -> list[Row]:
+def current() -> list[Row]:
     """A row for each cell, and a last one with their averages."""
     rows = Parallel(-1)(delayed(measure)(cell) for cell in CELLS)
     table = pd.DataFrame(rows)
     means = table[["false kind", "false feature", "power", "AUC above chance", *COVERAGES]].mean()
     return [*rows, {"design": "average", **table[["runs", "refused"]].sum(), **means}]
-
-
-def released() -> list[Row]:
-    """The same cells and seeds, in a process that imports lpgraph as it was at `RELEASE`."""
-    here = Path(__file__).resolve().parent
-    archive = subprocess.check_output(["git", "archive", RELEASE, "lpgraph"], cwd=here.parent)
-    program = (
-        "import os, pickle, sys, designs, lpgraph\n"
-        "assert os.path.samefile(lpgraph.__path__[0], 'lpgraph'), lpgraph.__path__\n"
-        "pickle.dump(designs.measure_all(), sys.stdout.buffer)"
-    )
-    with tempfile.TemporaryDirectory() as folder:
-        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
-        environment = os.environ | {"PYTHONPATH": os.pathsep.join([folder, str(here)])}
-        command = [sys.executable, "-c", program]
-        return pickle.loads(subprocess.check_output(command, cwd=folder, env=environment))
-
-
-def current() -> list[Row]:
-    """The installed lpgraph, beside the power that the section "released" recorded."""
-    keys = ["design", "columns", "differs", "groups"]
-    recorded = pd.read_csv(RESULTS / "designs.csv").query("section == 'released'")
-    before = recorded[[*keys, "power"]].rename(columns={"power": "released power"})
-    return pd.DataFrame(measure_all()).merge(before, how="left", on=keys).to_dict("records")
 
 
 def _strained_row(name: str, change: str, runs: int = 2 * RUNS) -> Row:
@@ -170,4 +139,4 @@ def strained() -> list[Row]:
 
 
 if __name__ == "__main__":
-    main("designs", {"released": released, "current": current, "strained": strained})
+    main("designs", {"current": current, "strained": strained})

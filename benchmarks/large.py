@@ -21,6 +21,7 @@ from lpgraph.omnibus._scoring import MaxType, NullMoments, power_mean
 from lpgraph.omnibus._sums import Cells, block, pieces
 from lpgraph.omnibus._table import Table
 from lpgraph.omnibus._verdict import PILOT, reach, rests_on_many
+from lpgraph.samples._examination import ready
 from lpgraph.samples._samples import prepare
 
 Array = np.ndarray
@@ -120,7 +121,7 @@ def _residuals(limit: AsymptoticNull, found: dict[Any, Any]) -> tuple[Array, lis
 
 def _calibration(X: Array, groups: Array, observed: Any = _shuffled, **design: Any) -> Row:
     """The views ignore the labels, so each relabelling of one table is a null data set."""
-    sample = canonical(prepare(X, groups, nan_policy="keep", can_keep=True, **design))
+    sample = canonical(ready(prepare(X, groups, nan_policy="keep", can_keep=True, **design)))
     table = Table(sample, 0, large=True)
     found = represented(table, panel(table))
     limit = AsymptoticNull(table, found)

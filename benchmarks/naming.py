@@ -14,6 +14,7 @@ from scipy import special
 from lpgraph.core._tables import Floats
 from lpgraph.explain._features import Explanation, explain
 from lpgraph.explain._separation import separation as separation_of
+from lpgraph.samples._examination import ready
 from lpgraph.samples._metrics import prepare_distances
 from lpgraph.samples._samples import prepare
 from lpgraph.simulate import Scenario, scenario
@@ -26,7 +27,7 @@ def explained(X: Any, groups: Any, metric: str | None = None, **design: Any) -> 
     if metric:
         sample, distances = prepare_distances(X, groups, metric, **design)
         return explain(sample, 0.0, sample.levels, 0, distances)
-    sample = prepare(X, groups, can_keep=True, **design)
+    sample = ready(prepare(X, groups, can_keep=True, **design))
     return explain(sample, 0.0, sample.levels, 0)
 
 
