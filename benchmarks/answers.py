@@ -318,13 +318,12 @@ def _wider_row(
 
 def wider() -> Iterator[Row]:
     """Some genes are wider in one group. They are explained as if the overall test had rejected."""
-    shapes = [(6, 6), (4, 8), (4, 12), (5, 20), (4, 4, 8)]
+    shapes = [(6, 6), (4, 12), (4, 4, 8)]
     mixes = [(20, 5), (200, 3), (1000, 5), (200, 5, 0, 100)]
     cases: list[Any] = [("normal", sizes, *mix) for sizes in shapes for mix in mixes]
-    cases += [("normal", (4, 12), *mix) for mix in [(1000, 2), (2000, 3), (1000, 5, 1)]]
-    cases += [("normal", (5, 20), 200, 3, 1), ("normal", (8, 24), 1000, 5)]
+    cases += [("normal", (4, 12), 1000, 5, 1)]
     cases += [(name, (4, 12), 200, 3) for name in ("uniform", "normal, matched")]
-    return _rows(_wider_row, [*cases, ("uniform", (6, 6), 1000, 5)])
+    return _rows(_wider_row, cases)
 
 
 if __name__ == "__main__":
