@@ -153,7 +153,7 @@ def additive() -> Iterator[Row]:
         return [_unless_refused(lp.compare, **inputs).pvalue, told]
 
     for n, q in [(100, 2), (100, 8), (400, 2), (400, 8)]:
-        found = (simulate(pvalues, jointly("sum", n, q, 4.5 / n**0.5), 500) <= 0.05).T
+        found = (simulate(pvalues, jointly("sum", n, q, 3.5 / n**0.5), 500) <= 0.05).T
         yield rate("compare", "sum", found[0]) | {
             "baseline": found[1].mean(),
             "rows": n,

@@ -21,6 +21,7 @@ from ..design._sandwich import FEW_DF, Variance
 from ..design._terms import ModelTerms, determining, empty_cells
 from ..effects._within import Part
 from ._examples import column_count, feature_name, rounded, series
+from ..samples._results import LOW_FLOOR
 
 # %% ../../nbs/explain/terms.ipynb #c084cb03
 def _average(owners: Sequence[Term], terms: Sequence[Term]) -> str:
@@ -217,8 +218,9 @@ def _smallest_pvalue(units: int) -> float:
 
 
 def on_too_few_units(table: pd.DataFrame, units: int, things: str) -> str:
-    """The verdict where no term could have had a small p-value; else nothing."""
-    if table["pvalue"].notna().any() and _smallest_pvalue(units) <= ALPHA:
+    """The verdict where no term has a small p-value, and hardly could have; else nothing."""
+    pvalues = table["pvalue"].dropna()
+    if len(pvalues) and (pvalues.min() <= ALPHA or _smallest_pvalue(units) <= LOW_FLOOR):
         return ""
     return (
         f"There are too few independent units to tell whether {series(table.index)} had any "

@@ -185,16 +185,19 @@ def _lined_up(evidence: Evidence, visits: Ints) -> tuple[list[Likeness], Ints]:
 
 # %% ../../nbs/samples/checks.ipynb #a1b13a72
 _CORNER = 64, 2048  # subjects, and rows; they show a correlation of 0.1
+_STACKED_CHANCE = CHANCE / 10  # a false flag leaves few units, and nothing else hints at them
 _NEAR_BEST = 0.7  # half of four visits gives √(2/3) of the z-score, and noise far less
 
 
-def _stacked_visits(evidence: Evidence) -> tuple[Ints, int]:
-    """The visit of each row, if each group lists its subjects again and again; and the tries."""
+def _stacked_visits(evidence: Evidence) -> tuple[Ints, float]:
+    """Each row's visit, if the subjects are listed again and again; and the level to test it at."""
     sample, common = evidence.sample, math.gcd(*evidence.sample.sizes.tolist())
     counts = np.flatnonzero(common % np.arange(1, common + 1) == 0)[1:] + 1
     counts = counts[sample.sizes.min() >= _FEWEST_ROWS * counts]
+    if np.count_nonzero(np.diff(sample.codes)) >= sample.k:  # not one group after another
+        counts = counts[[not np.ptp(sample.codes.reshape(c, -1), axis=0).any() for c in counts]]
     if not len(counts):
-        return evidence.plan.row_strata, 1
+        return evidence.plan.row_strata, 0
     largest, z = np.flatnonzero(sample.codes == sample.sizes.argmax()), []
     for count in counts:
         rows = largest.reshape(count, -1)[:, : _CORNER[0]]
@@ -205,7 +208,7 @@ def _stacked_visits(evidence: Evidence) -> tuple[Ints, int]:
         z.append(products.sum() / (np.linalg.norm(products) + TINY))
     count = counts[np.greater_equal(z, min(_NEAR_BEST * max(z), max(z)))][-1]
     turns = turns_in(sample.codes, np.arange(sample.n) * 1.0)
-    return turns * count // sample.sizes[sample.codes], len(counts)
+    return turns * count // sample.sizes[sample.codes], _STACKED_CHANCE / len(counts)
 
 # %% ../../nbs/samples/checks.ipynb #5199fbb5
 def _same_subjects(evidence: Evidence, subjects: Ints) -> Flag:
@@ -260,9 +263,9 @@ def _first_that_matters(tests: list[Likeness], chance: float) -> Likeness | None
     return next((found for found in tests if _matters(found, chance / len(tests))), None)
 
 
-def _in_visits(evidence: Evidence, visits: Ints, tries: int = 1) -> Flag | None:
+def _in_visits(evidence: Evidence, visits: Ints, chance: float = CHANCE) -> Flag | None:
     tests, subjects = _lined_up(evidence, visits)
-    found = _first_that_matters(tests, CHANCE / tries)
+    found = _first_that_matters(tests, chance)
     return _same_subjects(evidence, subjects) if found else None
 
 
