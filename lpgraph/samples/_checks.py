@@ -185,7 +185,6 @@ def _lined_up(evidence: Evidence, visits: Ints) -> tuple[list[Likeness], Ints]:
 
 # %% ../../nbs/samples/checks.ipynb #a1b13a72
 _CORNER = 64, 2048  # subjects, and rows; they show a correlation of 0.1
-_STACKED_CHANCE = CHANCE / 10  # a false flag leaves few units, and nothing else hints at them
 _NEAR_BEST = 0.7  # half of four visits gives √(2/3) of the z-score, and noise far less
 
 
@@ -208,7 +207,7 @@ def _stacked_visits(evidence: Evidence) -> tuple[Ints, float]:
         z.append(products.sum() / (np.linalg.norm(products) + TINY))
     count = counts[np.greater_equal(z, min(_NEAR_BEST * max(z), max(z)))][-1]
     turns = turns_in(sample.codes, np.arange(sample.n) * 1.0)
-    return turns * count // sample.sizes[sample.codes], _STACKED_CHANCE / len(counts)
+    return turns * count // sample.sizes[sample.codes], CHANCE / len(counts)
 
 # %% ../../nbs/samples/checks.ipynb #5199fbb5
 def _same_subjects(evidence: Evidence, subjects: Ints) -> Flag:
@@ -259,6 +258,9 @@ def _alike_neighbours(evidence: Evidence, found: Likeness, where: str) -> Flag:
 _NEIGHBOURS_CHANCE = 0.02
 
 
+_OF_ONE_SUBJECT = 0.1  # the least correlation from which rows that merely line up are one subject
+
+
 def _first_that_matters(tests: list[Likeness], chance: float) -> Likeness | None:
     return next((found for found in tests if _matters(found, chance / len(tests))), None)
 
@@ -266,7 +268,9 @@ def _first_that_matters(tests: list[Likeness], chance: float) -> Likeness | None
 def _in_visits(evidence: Evidence, visits: Ints, chance: float = CHANCE) -> Flag | None:
     tests, subjects = _lined_up(evidence, visits)
     found = _first_that_matters(tests, chance)
-    return _same_subjects(evidence, subjects) if found else None
+    if not found or (evidence.plan.free and found.correlation < _OF_ONE_SUBJECT):
+        return None
+    return _same_subjects(evidence, subjects)
 
 
 def _in_another_order(evidence: Evidence) -> Flag | None:
@@ -305,9 +309,9 @@ def _neighbours(evidence: Evidence) -> Flag | None:
     if not evidence.plan.free and (flag := _in_visits(evidence, evidence.plan.row_strata)):
         return flag
     flag = _in_another_order(evidence) or _in_the_tables_order(evidence)
-    return flag or (
-        _in_visits(evidence, *_stacked_visits(evidence)) if evidence.plan.free else None
-    )
+    if flag or not evidence.plan.free:
+        return flag
+    return _in_visits(evidence, *_stacked_visits(evidence))
 
 # %% ../../nbs/samples/checks.ipynb #03c429a8
 def _inside(evidence: Evidence, sets: Ints, own_ranks: bool = False, spared: int = 0) -> Likeness:

@@ -219,7 +219,7 @@ def not_tested(kinds: dict[Any, str]) -> str:
     """The sentence on columns that were set aside, from each one's name and kind."""
     named = [f"{name!r} ({kind})" for name, kind in list(kinds.items())[:_MOST_LISTED]]
     more = f" and {len(kinds) - len(named):,} more" if len(kinds) > len(named) else ""
-    return f"Not tested: {', '.join(named)}{more}; checks='report' keeps every column."
+    return f"Not tested: {', '.join(named)}{more}; checks='report' takes the table as given."
 
 
 _MOST_LISTED = 8  # more would bury the result
