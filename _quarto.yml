@@ -204,6 +204,7 @@ website:
               - samples/roles.ipynb
               - samples/flags.ipynb
               - samples/subjects.ipynb
+              - samples/neighbours.ipynb
               - samples/checks.ipynb
               - samples/examination.ipynb
               - samples/assumptions.ipynb

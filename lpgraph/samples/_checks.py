@@ -14,304 +14,30 @@ import numpy as np
 import pandas as pd
 from scipy.special import fdtrc, ndtr
 
-from ..core._distances import Distances, row_hashes
+from ..core._distances import Distances
 from ..core._moments import Moments, mantel_moments
 from ..core._multiplicity import ALPHA
-from ..core._sparse import SparseTable, is_vast, scrambled
-from ..core._tables import Floats, Ints, listing, one_column_each
+from ..core._sparse import SparseTable, scrambled
+from ..core._tables import Floats, Ints, listing
 from lpgraph.design._autocorrelation import (
     ROUNDING,
     departures,
-    in_location_and_spread,
     rank_scores,
 )
-from ..design._designs import constant_on, crossed, numbered, sums_of_hashes, turns_in
+from ..design._designs import crossed, numbered
 from ..design._model import TINY, LinearModel, totals_by
 from ._flags import CHANCE, Flag, Remedy, blocks_call
-from ._identifiers import EDGE
 from lpgraph.samples._likeness import (
-    FEWEST_EDGES,
+    FEWEST_ROWS,
+    MOST_GROUPS,
     Evidence,
     Likeness,
-    in_runs,
     intraclass_likeness,
-    serial_likeness,
-    sort_key,
     spread_out,
-    stays,
 )
+from ._neighbours import neighbours
 from ._samples import Sample
-from ._subjects import identifiers, other_order
-
-# %% ../../nbs/samples/checks.ipynb #7e512854
-_FEWEST_ROWS = 4  # a permutation variance needs them
-_TOO_OFTEN = 1.5 * ALPHA  # Bradley's limit: a test that rejects more true nulls is not robust
-
-
-def _matters(found: Likeness, chance: float = CHANCE) -> bool:
-    return found.pvalue <= chance and found.level >= _TOO_OFTEN
-
-# %% ../../nbs/samples/checks.ipynb #a3ba1e0e
-_MOST_GROUPS = 20  # the largest are looked at; more would add time, and little evidence
-
-
-def _sortable(X: Floats, origin: Ints) -> Floats:
-    """The user's columns, with each category's levels numbered in the order of the table."""
-    columns = one_column_each(X, origin)  # a copy, if there are categories
-    for j in np.flatnonzero(np.bincount(origin) > 1):
-        columns[:, j] = numbered(columns[:, j])
-    return columns
-
-
-def _sort_key(evidence: Evidence, rows: Ints, cells: Ints) -> Floats | None:
-    """The feature or covariate by which these rows are sorted in their cells, if any."""
-    sample, origin, given = evidence.sample, evidence.sample.origin, evidence.sample.covariates
-    found = [] if given is None else [_sortable(given.values[rows], given.origin)]
-    if not sample.tabular:
-        found.append(evidence.points[rows])
-    else:  # of a vast table, only the outer columns
-        outer = np.minimum(origin, origin[-1] - origin) < EDGE
-        columns = np.flatnonzero(outer | (not is_vast(evidence.points.shape)))
-        found.append(_sortable(evidence.points[np.ix_(rows, columns)], numbered(origin[columns])))
-    X, codes = np.hstack(found), sample.codes[rows]
-    key = sort_key(X, cells)
-    # Groups that were joined from files of their own can each be sorted in its own way.
-    for group in np.argsort(-sample.sizes, kind="stable")[:_MOST_GROUPS]:
-        own = np.flatnonzero(codes == group)
-        if (of_group := sort_key(X[own], cells[own], FEWEST_EDGES)) is not None:
-            key = np.zeros(len(rows)) if key is None else key.copy()
-            key[own] = of_group
-    return key
-
-
-_CHANGES = 0.1  # of group, for each row; with more, a slow drift falls on all groups alike
-
-
-def _is_tally(evidence: Evidence, rows: Ints) -> bool:
-    """Whether these rows were written out from a table of counts, one kind of unit at a time."""
-    units, values = (
-        numbered(evidence.plan.row_units[rows]),
-        evidence.points[np.ix_(rows, evidence.columns)],
-    )
-    hashes = row_hashes(np.column_stack([values, turns_in(units, rows * 1.0)]))
-    kinds = numbered(sums_of_hashes(pd.util.hash_array(hashes), units))  # or turns would add up
-    codes = evidence.sample.codes[rows[np.unique(units, return_index=True)[1]]]
-    tallied = crossed(kinds, codes)
-    runs = 1 + np.count_nonzero(np.diff(tallied[np.argsort(codes, kind="stable")]))
-    # Each kind is one run in its group, and at least half of the kinds recur in another group.
-    return bool(runs == tallied.max() + 1 >= 1.5 * (kinds.max() + 1))
-
-
-def _along(evidence: Evidence, order: Ints) -> list[Likeness]:
-    """The likeness of rows that follow each other in this order."""
-    sample, plan, rows = evidence.sample, evidence.plan, order[in_runs(evidence.sample.n)]
-    if _is_tally(evidence, rows):
-        return []
-    scores = evidence.scores(rows)
-    if plan.clustered:
-        units = numbered(plan.row_units[rows])
-        scores, rows = (
-            LinearModel(units).means(scores),
-            rows[np.unique(units, return_index=True)[1]],
-        )
-    model, codes = evidence.model(evidence.cells_and_terms[0], rows), sample.codes[rows]
-    cells = np.asarray(model.strata)
-    key, (location, spread) = (
-        _sort_key(evidence, rows, cells),
-        in_location_and_spread(scores, model),
-    )
-    found = serial_likeness(location, cells, codes, key)
-    # Sorting by a column also orders the others' spreads, in ways that no line follows.
-    if key is not None:
-        return found
-    found += _between_runs(location, model, codes)
-    return found + [
-        replace(one, spread=True)
-        for one in (*serial_likeness(spread, cells, codes), *_between_runs(spread, model, codes))
-    ]
-
-
-def _between_runs(residuals: Floats, model: LinearModel, codes: Ints) -> list[Likeness]:
-    """Of the rows in each of √m runs of a cell of m rows, if the groups follow each other."""
-    cells = np.asarray(model.strata)
-    sizes = np.bincount(cells)[cells]
-    if (np.diff(codes) != 0).mean() > _CHANGES or sizes.min() < _FEWEST_ROWS**2:
-        return []
-    runs = crossed(
-        cells,
-        (turns_in(cells, np.arange(len(cells)) * 1.0) * np.floor(np.sqrt(sizes)) // sizes).astype(
-            np.intp
-        ),
-    )
-    return [intraclass_likeness(residuals, model, runs)]
-
-# %% ../../nbs/samples/checks.ipynb #f02dcb51
-def _across_the_strata(evidence: Evidence) -> list[Likeness]:
-    plan, codes, rows = evidence.plan, evidence.sample.codes, in_runs(evidence.sample.n)
-    if plan.clustered or not plan.strata[-1]:
-        return []
-    codes, by_group = codes[rows], np.argsort(codes[rows], kind="stable")
-    if (np.diff(plan.row_strata[rows][by_group]) != 0).mean() <= 0.5:
-        return []
-    model, own = evidence.model(evidence.cells_and_terms[0], rows), slice(None)
-    if plan.small_strata:
-        model = evidence.model(plan.row_strata, rows).including(np.eye(codes.max() + 1)[codes])
-        own = codes == np.bincount(codes).argmax()
-    left, groups = departures(evidence.scores(rows), model)[own], numbered(codes[own])
-    left = LinearModel(groups).residuals(left)
-    return serial_likeness(left, groups, groups, _sort_key(evidence, rows[own], groups))
-
-# %% ../../nbs/samples/checks.ipynb #64625b4d
-def _lined_up(evidence: Evidence, visits: Ints) -> tuple[list[Likeness], Ints]:
-    """The likeness of rows that have the same place in each visit, and those sets of rows."""
-    sample, plan, cells = evidence.sample, evidence.plan, evidence.cells_and_terms[0]
-    series = sample.codes if sample.times is None else cells
-    cells = series if plan.free else cells
-    moments = crossed(cells, visits)
-    turns, sizes = turns_in(moments, np.arange(sample.n) * 1.0), np.bincount(moments)[moments]
-    subjects = crossed(series, turns)
-    rows = np.lexsort((visits, turns, series))
-    rows = rows[sizes[rows] > 1]
-    if plan.clustered or len(rows) < _FEWEST_ROWS or subjects.max() + 1 == sample.n:
-        return [], subjects
-    if sample.times is None:
-        some = in_runs(sample.n)
-        key = _sort_key(evidence, some, numbered(moments[some]))
-        if key is not None or not constant_on(sizes, series):  # sorted, or with rows missing
-            return [], subjects
-    rows = rows[in_runs(len(rows))]
-    left = departures(evidence.scores(rows), evidence.model(moments, rows))
-    return serial_likeness(left, numbered(series[rows]), sample.codes[rows]), subjects
-
-# %% ../../nbs/samples/checks.ipynb #a1b13a72
-_CORNER = 64, 2048  # subjects, and rows; they show a correlation of 0.1
-_NEAR_BEST = 0.7  # half of four visits gives √(2/3) of the z-score, and noise far less
-
-
-def _stacked_visits(evidence: Evidence) -> tuple[Ints, float]:
-    """Each row's visit, if the subjects are listed again and again; and the level to test it at."""
-    sample, common = evidence.sample, math.gcd(*evidence.sample.sizes.tolist())
-    counts = np.flatnonzero(common % np.arange(1, common + 1) == 0)[1:] + 1
-    counts = counts[sample.sizes.min() >= _FEWEST_ROWS * counts]
-    if np.count_nonzero(np.diff(sample.codes)) >= sample.k:  # not one group after another
-        counts = counts[[not np.ptp(sample.codes.reshape(c, -1), axis=0).any() for c in counts]]
-    if not len(counts):
-        return evidence.plan.row_strata, 0
-    largest, z = np.flatnonzero(sample.codes == sample.sizes.argmax()), []
-    for count in counts:
-        rows = largest.reshape(count, -1)[:, : _CORNER[0]]
-        rows = rows[: _CORNER[1] // rows.shape[1]]
-        E = evidence.scores(rows.ravel()).reshape(*rows.shape, -1)
-        E -= E.mean(axis=1, keepdims=True)
-        products = (E[1:] * E[:-1]).sum(axis=2)
-        z.append(products.sum() / (np.linalg.norm(products) + TINY))
-    count = counts[np.greater_equal(z, min(_NEAR_BEST * max(z), max(z)))][-1]
-    turns = turns_in(sample.codes, np.arange(sample.n) * 1.0)
-    return turns * count // sample.sizes[sample.codes], CHANCE / len(counts)
-
-# %% ../../nbs/samples/checks.ipynb #5199fbb5
-def _same_subjects(evidence: Evidence, subjects: Ints) -> Flag:
-    visit = "block" if evidence.sample.times is None else "time"
-    seen = f"The rows of each {visit} seem to be the same subjects, in the same order"
-    if evidence.plan.free and evidence.sample.times is None:
-        seen = f"The table seems to list {subjects.max() + 1:,} subjects again and again, in order"
-    return Flag(
-        f"{seen}. The design does not allow for that, so the p-value can be too small. Pass the "
-        "subjects as blocks=.",
-        Remedy(
-            f"{seen}, so those were taken as the independent units; name the true subjects with "
-            "blocks=, or pass checks='report' if there are none.",
-            blocks=pd.Series(subjects, name="assumed subject"),
-        ),
-    )
-
-
-def _first_of_each(sets: Ints) -> Ints:
-    """For each row, the place of the first row in its set. A unit or a pair is never parted."""
-    return np.unique(sets, return_index=True)[1][sets]
-
-
-def _alike_neighbours(evidence: Evidence, found: Likeness, where: str) -> Flag:
-    sample, plan = evidence.sample, evidence.plan
-    if found.column is not None and sample.tabular:
-        where += f" in {listing([sample.features[evidence.columns[found.column]]])}"
-    things, sets = ("Blocks", "site") if plan.clustered else ("Rows", "subject")
-    seen = (
-        f"{things} that stand next to each other are more alike than chance{where} (correlation "
-        f"{found.correlation:.2f})"
-    )
-    remedy = Remedy(
-        f"{seen}, so their order was taken as time; state the true design with blocks= or time=, "
-        "or pass checks='report' if the table was merely sorted so.",
-        times=_first_of_each(plan.row_strata if plan.small_strata else plan.row_units),
-    )
-    return Flag(
-        f"{seen}. Unless the table was merely sorted so, they are not independent, and the p-value "
-        f"is too small. If several come from one {sets}, pass those as blocks=. If they follow "
-        "each other in time or space, pass that column as time=.",
-        remedy if plan.walk is None else None,  # crossed blocks cannot be cut in time
-    )
-
-
-# Where the groups come in runs, a miss makes a false finding, and a false flag loses under half
-# of the power. Groups that are in strata, or mixed as if shuffled, seldom hide a series.
-_NEIGHBOURS_CHANCE = 0.02
-
-
-_OF_ONE_SUBJECT = 0.1  # the least correlation from which rows that merely line up are one subject
-
-
-def _first_that_matters(tests: list[Likeness], chance: float) -> Likeness | None:
-    return next((found for found in tests if _matters(found, chance / len(tests))), None)
-
-
-def _in_visits(evidence: Evidence, visits: Ints, chance: float = CHANCE) -> Flag | None:
-    tests, subjects = _lined_up(evidence, visits)
-    found = _first_that_matters(tests, chance)
-    if not found or (evidence.plan.free and found.correlation < _OF_ONE_SUBJECT):
-        return None
-    return _same_subjects(evidence, subjects)
-
-
-def _in_another_order(evidence: Evidence) -> Flag | None:
-    if evidence.plan.walk is not None or not (other := other_order(evidence)):
-        return None
-    name, times = other
-    if not (
-        found := _first_that_matters(_along(evidence, np.argsort(times, kind="stable")), CHANCE)
-    ):
-        return None
-    seen = (
-        f"Rows that are close in {name!r} are more alike than chance (correlation "
-        f"{found.correlation:.2f})"
-    )
-    return Flag(
-        f"{seen}, so the p-value is too small. Pass that as time=.",
-        Remedy(
-            f"{seen}, so that was taken as time; state the true design with blocks= or time=, or "
-            "pass checks='report' to take the rows as independent.",
-            times=times,
-        ),
-    )
-
-
-def _in_the_tables_order(evidence: Evidence) -> Flag | None:
-    sample, plan = evidence.sample, evidence.plan
-    tests = [*_across_the_strata(evidence), *_along(evidence, np.arange(sample.n))]
-    at_risk = stays(sample.codes) and not plan.strata[-1]
-    found = _first_that_matters(tests, _NEIGHBOURS_CHANCE if at_risk else CHANCE)
-    return _alike_neighbours(evidence, found, " in spread" * found.spread) if found else None
-
-
-def _neighbours(evidence: Evidence) -> Flag | None:
-    if evidence.sample.times is not None:
-        return _in_visits(evidence, evidence.sample.times)
-    if not evidence.plan.free and (flag := _in_visits(evidence, evidence.plan.row_strata)):
-        return flag
-    flag = _in_another_order(evidence) or _in_the_tables_order(evidence)
-    if flag or not evidence.plan.free:
-        return flag
-    return _in_visits(evidence, *_stacked_visits(evidence))
+from ._subjects import identifiers
 
 # %% ../../nbs/samples/checks.ipynb #03c429a8
 def _inside(evidence: Evidence, sets: Ints, own_ranks: bool = False, spared: int = 0) -> Likeness:
@@ -320,10 +46,10 @@ def _inside(evidence: Evidence, sets: Ints, own_ranks: bool = False, spared: int
     The `spared` columns in which it is greatest are left out, as long as they are under half.
     """
     sample, rows = evidence.sample, spread_out(evidence.sample.n)
-    largest = np.argsort(-sample.sizes, kind="stable")[:_MOST_GROUPS]
+    largest = np.argsort(-sample.sizes, kind="stable")[:MOST_GROUPS]
     rows = rows[np.isin(sample.codes[rows], largest)]
     rows = rows[np.bincount(sets[rows])[sets[rows]] > 1]
-    if len(rows) < _FEWEST_ROWS:
+    if len(rows) < FEWEST_ROWS:
         return Likeness()
     model = evidence.model(evidence.plan.row_strata, rows)
     model = model.including((sample.codes[rows, None] == largest) * 1.0)
@@ -346,10 +72,8 @@ def _replicates(evidence: Evidence) -> Flag | None:
     sample, plan = evidence.sample, evidence.plan
     if plan.clustered or sample.times is not None or not plan.strata[-1]:
         return None
-    cells = crossed(plan.row_strata, sample.codes)
-    if not (
-        _matters(found := _inside(evidence, cells)) and _matters(_inside(evidence, cells, True))
-    ):
+    found = _inside(evidence, cells := crossed(plan.row_strata, sample.codes))
+    if not (found.matters(CHANCE) and _inside(evidence, cells, own_ranks=True).matters(CHANCE)):
         return None
     call = blocks_call(sample, sample.group_name)
     seen = (
@@ -489,7 +213,7 @@ def _distinct(points: Floats) -> tuple[Ints, Ints]:
 
 def _copies(evidence: Evidence) -> Flag | None:
     sample, plan = evidence.sample, evidence.plan
-    if plan.strata[-1] or sample.n < _FEWEST_ROWS:
+    if plan.strata[-1] or sample.n < FEWEST_ROWS:
         return None
     first, twins = _distinct(evidence.points)
     if len(first) == sample.n:
@@ -517,7 +241,7 @@ def _copies(evidence: Evidence) -> Flag | None:
 
 # %% ../../nbs/samples/checks.ipynb #3e832248
 CHECKS: dict[str, Callable[[Evidence], Flag | None]] = {
-    "neighbours": _neighbours,
+    "neighbours": neighbours,
     "identifiers": identifiers,
     "replicates": _replicates,
     "block sizes": _block_sizes,
