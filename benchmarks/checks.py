@@ -231,8 +231,7 @@ def melted(rng: Generator) -> Study:
 
 def shuffled_with_dates(rng: Generator) -> Study:
     table = pd.DataFrame(series("AR(1) 0.7", rng, 120, 5))
-    days = pd.date_range("2024-01-01", periods=120).strftime("%Y-%m-%d")
-    table = table.assign(day=days, later=np.arange(120) >= 60)
+    table = table.assign(later=np.arange(120) >= 60).set_axis(pd.date_range("2024", periods=120))
     return {"X": table.sample(frac=1, random_state=rng), "groups": "later"}
 
 
