@@ -160,6 +160,12 @@ def test_a_table_sorted_by_two_keys_is_sound(rng):
     assert at_most(flagged, 20, 0.02)
 
 
+def test_two_rows_for_each_group_and_block_are_no_subjects(rng):
+    block, groups = np.arange(120) // 4, np.arange(120) % 2
+    flagged = sum(bool(flags(rng.normal(size=(120, 5)), groups, blocks=block)) for _ in range(400))
+    assert at_most(flagged, 400, 0.01)
+
+
 def test_classes_of_cover_are_not_counts(rng):
     cover = rng.binomial(8, 0.4, (120, 20)) * (rng.random((120, 20)) < 0.2 + 0.3 * ARM[:, None])
     assert not flags(cover, ARM, "braycurtis")

@@ -121,26 +121,27 @@ def _shared_by_groups(E: Floats, codes: Ints) -> Floats:
     return total / max(len(changes), if_random / 2, 1)
 
 # %% ../../nbs/samples/likeness.ipynb #16127262
-def _pvalues(products: Floats, E: Floats, pieces: Ints, variances: Floats) -> tuple[float, Floats]:
-    """For the sum of all the edges × d products, and for that of each column."""
+def _z_scores(products: Floats, E: Floats, pieces: Ints, variances: Floats) -> tuple[float, Floats]:
+    """Of the sum of all the edges × d products, and of that of each column."""
     degrees = np.bincount(np.concatenate(_path(pieces)), minlength=len(E)) * 1.0
     # Mantel's sum counts each edge twice.
     if_shuffled = mantel_moments(Moments.of(degrees, degrees.sum()), _inner_products(E)[0])[1] / 4
     of_edges = products.sum(axis=1)
     overall = of_edges.sum() / math.sqrt(max(if_shuffled, of_edges @ of_edges) + TINY)
     of_columns = np.maximum(len(products) * variances**2, (products**2).sum(axis=0))
-    return float(ndtr(-overall)), ndtr(-products.sum(axis=0) / np.sqrt(of_columns + TINY))
+    return float(overall), products.sum(axis=0) / np.sqrt(of_columns + TINY)
 
 # %% ../../nbs/samples/likeness.ipynb #fe0cc455
 _MOST_LAGS = 10  # count towards the design effect; a smooth remainder of a sorting would add more
 
 
 def serial_likeness(
-    residuals: Floats, cells: Ints, codes: Ints, key: Floats | None = None
+    residuals: Floats, cells: Ints, codes: Ints, key: Floats | None = None, free: float = 1
 ) -> list[Likeness]:
     """Of rows that follow each other in a cell: over all n × d columns, and in the worst one.
 
     The residuals are centred in each cell. `key` is the column by which the cells are sorted.
+    `free` is the share of the residuals that the others do not fix.
     """
     E, pieces, variances = residuals, cells, (residuals**2).mean(axis=0) + TINY
     line: Floats = np.zeros(len(E))
@@ -153,7 +154,8 @@ def serial_likeness(
     if len(products) < FEWEST_EDGES or np.abs(E).max() < ROUNDING:
         return []
     within, shared = products.mean(axis=0), np.maximum(_shared_by_groups(E, codes), 0)
-    overall, singly = _pvalues(products - shared, E, pieces, variances)
+    z_scores = _z_scores(products - shared, E, pieces, variances)
+    overall, singly = (ndtr(-z * math.sqrt(free)) for z in z_scores)
 
     def sized(pvalue: float, column: int | None) -> Likeness:
         if pvalue > ALPHA:
@@ -167,7 +169,7 @@ def serial_likeness(
         excess *= left / variances[chosen].sum() * net / within[chosen].sum()
         return Likeness(pvalue, r, 1 + excess, _inner_products(E[:, chosen])[1], column)
 
-    return [sized(overall, None), sized(singly.min() * len(singly), int(singly.argmin()))]
+    return [sized(float(overall), None), sized(singly.min() * len(singly), int(singly.argmin()))]
 
 # %% ../../nbs/samples/likeness.ipynb #790be463
 _STAYING = 0.6  # two visits for each subject give 0.5, and a shuffle about 1

@@ -164,7 +164,8 @@ def _lined_up(evidence: Evidence, visits: Ints) -> tuple[list[Likeness], Ints]:
             return [], subjects
     rows = rows[in_runs(len(rows))]
     left = departures(evidence.scores(rows), evidence.model(moments, rows))
-    return serial_likeness(left, numbered(series[rows]), sample.codes[rows]), subjects
+    free = 1 - (1 / sizes[rows]).mean()
+    return serial_likeness(left, numbered(series[rows]), sample.codes[rows], free=free), subjects
 
 # %% ../../nbs/samples/neighbours.ipynb #a1b13a72
 _CORNER = 64, 2048  # subjects, and rows; they show a correlation of 0.1
