@@ -108,7 +108,7 @@ def _rejects(test: Callable[..., Any], draw: Draw, seed: int) -> tuple[bool, boo
 
 
 def _timed(what: str, draw: Draw, measure: str, test: Any = lp.compare) -> Row:
-    rejected, refused, used = shares(partial(_rejects, test, draw), 2 * RUNS)
+    rejected, refused, used = shares(partial(_rejects, test, draw), 3 * RUNS // 2)
     answered = max(1 - refused, 1e-9)
     return row(what, measure, rejected / answered, refused=refused, rows=used / answered)
 

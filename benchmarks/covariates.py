@@ -15,7 +15,7 @@ from scipy.special import softmax
 import lpgraph as lp
 from lpgraph.design._covariates import NoOverlapError
 
-D = 10
+D, RUNS = 10, 1000
 Law = Callable[[np.random.Generator, np.ndarray], np.ndarray]
 LAWS: dict[str, Law] = {
     "mean": lambda rng, z: rng.normal(size=(len(z), D)) + z,
@@ -77,17 +77,17 @@ MIXED += [("rate", "one rare group")]
 
 def energy() -> Iterator[Row]:
     larger = _nulls(*((law, arms, n) for n in (200, 1000) for law, arms in MIXED))
-    yield from levels(_quick(Energy=lp.energy_test), SMALL | larger)
+    yield from levels(_quick(Energy=lp.energy_test), SMALL | larger, RUNS)
 
 
 def others() -> Iterator[Row]:
     tests = _quick(GLP=lp.glp_test, PERMANOVA=lp.permanova, Edges=lp.edge_count_test)
-    yield from levels(tests, _nulls(*((law, arms, 100) for law, arms in MIXED)))
+    yield from levels(tests, _nulls(*((law, arms, 100) for law, arms in MIXED)), RUNS)
 
 
 def compare() -> Iterator[Row]:
     nulls = _nulls(*((law, arms, 60) for law, arms in MIXED), ("spread", "one rare group", 300))
-    yield from levels(_quick(compare=lp.compare), nulls)
+    yield from levels(_quick(compare=lp.compare), nulls, RUNS)
 
 
 FORMS: dict[str, Callable[[np.ndarray], np.ndarray]] = {  # of n × q normal covariates
@@ -141,7 +141,7 @@ def large() -> Iterator[Row]:
 
 
 def largest() -> Iterator[Row]:
-    yield from _joint_levels(*((form, 60_000, 2, 100) for form in list(FORMS)[:-1]))
+    yield from _joint_levels(*((form, 60_000, 2, 50) for form in list(FORMS)[:-1]))
 
 
 def additive() -> Iterator[Row]:

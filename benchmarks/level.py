@@ -44,10 +44,10 @@ def rate(test: str, data: str, rejected: np.ndarray) -> Row:
     }
 
 
-def levels(tests: dict[str, Any], nulls: dict[str, Draw]) -> Iterator[Row]:
+def levels(tests: dict[str, Any], nulls: dict[str, Draw], runs: int = RUNS) -> Iterator[Row]:
     for name, test in tests.items():
         for data, draw in nulls.items():
-            pvalues = simulate(lambda test=test, **inputs: test(**inputs).pvalue, draw)
+            pvalues = simulate(lambda test=test, **inputs: test(**inputs).pvalue, draw, runs)
             yield rate(name, data, pvalues <= 0.05)
 
 
