@@ -21,6 +21,7 @@ from lpgraph.design._autocorrelation import (
     ROUNDING,
     departures,
     in_location_and_spread,
+    normal_scores,
     rank_scores,
     some_columns,
 )
@@ -97,7 +98,7 @@ def _contrasts(
     X: Floats, plan: Design, covariates: Covariates | None, assumed: bool
 ) -> Iterator[Floats]:
     """n × d terms of the differences between a group and the rest, in location and in spread."""
-    both = in_location_and_spread(rank_scores(some_columns(X)), _model(plan, covariates))
+    both = in_location_and_spread(normal_scores(some_columns(X)), _model(plan, covariates))
     codes = plan.by_row(plan.labels)
     shares = np.bincount(codes) / len(codes)
     for group in np.argsort(-shares, kind="stable")[: 1 if len(shares) == 2 else _MOST_CONTRASTS]:
