@@ -38,7 +38,7 @@ class Memory:
 
 # %% ../../nbs/design/lengths.ipynb #fc7f84f0
 FEWEST_STRETCHES = 4  # in a group; four against four is the least that can give p ≤ 0.05
-_LEAK = 0.08  # standard deviations: under one point of level, or about two for the graph tests
+_SMALL_BIAS = 0.08  # standard deviations: under one point of level, or two for the graph tests
 _NOISE = 4  # standard errors; independent rows seldom show more at any lag, and so lose no rows
 
 
@@ -52,24 +52,26 @@ def _usual_gap(memory: Memory, length: float, d: int) -> int:
     slowest, most = memory.slowest, int(length // 4)
     if slowest.by_lag[1:].max(initial=0) < _NOISE / math.sqrt(memory.steps * d):
         return 0
-    allowed = _LEAK * length * slowest.time / math.sqrt(2 * d)
+    allowed = _SMALL_BIAS * length * slowest.time / math.sqrt(2 * d)
     return next((gap for gap in range(most) if slowest.across(gap) <= allowed), most)
 
 # %% ../../nbs/design/lengths.ipynb #c5e8db16
-_MOST_LEAK = 0.2  # standard deviations; a test at 5% then rejects about 7%
+_MOST_BIAS = 0.2  # standard deviations; a test at 5% then rejects about 7%
+_GAPS_TRIED = 16  # evenly spaced; a finer grid would save under 5% of the rows
 
 
-def _sealing_gap(memory: Memory, length: float, widest: float, d: int) -> int | None:
-    """The least gap, up to a share `widest` of the stretch, that holds the leak; else None."""
-    gaps = np.unique(np.linspace(_usual_gap(memory, length, d), length * widest, 16).astype(int))
+def _sufficient_gap(memory: Memory, length: float, widest: float, d: int) -> int | None:
+    """The least gap, up to a share `widest` of the stretch, whose bias is small; else None."""
+    gaps = np.linspace(_usual_gap(memory, length, d), length * widest, _GAPS_TRIED)
+    gaps = np.unique(gaps.astype(int))
 
     def correlation(tail: Autocorrelation, gap: int) -> float:
         return tail.of_runs(length - gap, length) / tail.of_runs(length - gap, 0)
 
-    leaks = np.array([max(correlation(tail, gap) for tail in memory.tails) for gap in gaps])
-    if (leaks := leaks * math.sqrt(2 * d)).min() > _MOST_LEAK:
+    biases = np.array([max(correlation(tail, gap) for tail in memory.tails) for gap in gaps])
+    if (biases := biases * math.sqrt(2 * d)).min() > _MOST_BIAS:
         return None
-    return int(gaps[np.argmax(leaks <= max(leaks.min(), _LEAK))])
+    return int(gaps[np.argmax(biases <= max(biases.min(), _SMALL_BIAS))])
 
 # %% ../../nbs/design/lengths.ipynb #e4d1cb26
 _PLAIN = 0.002  # family-wise; quarters that are correlated make that about 1%
@@ -90,7 +92,7 @@ def plainly_differ(X: Floats, codes: Ints, times: Ints) -> bool:
 # %% ../../nbs/design/lengths.ipynb #ceb16056
 _ENOUGH_STRETCHES = 8  # in a group; eight against eight can give p = 0.0002
 _SHORTEST = 1.5  # times τ; a shorter stretch could not show where the memory ends
-_HARMLESS = 6  # stretches in all; three against three can give no p below 0.1
+_TOO_FEW_TO_REJECT = 6  # stretches in all; three against three can give no p below 0.1
 MOST_LEFT_OUT = 0.75  # of a stretch
 
 
@@ -103,20 +105,22 @@ def length_and_gap(
     if assumed:
         short = max(steps_in_group / _ENOUGH_STRETCHES, _SHORTEST * memory.slowest.time)
         length = min(length, short, longest)
-    harmless = memory.steps / _HARMLESS
-    while not plain and length < harmless:
-        if (gap := _sealing_gap(memory, length, MOST_LEFT_OUT if assumed else 0.25, d)) is not None:
+    limit = memory.steps / _TOO_FEW_TO_REJECT
+    while not plain and length < limit:
+        if (
+            gap := _sufficient_gap(memory, length, MOST_LEFT_OUT if assumed else 0.25, d)
+        ) is not None:
             return length, gap
-        # The leak changes little in a smaller step.
-        length = min(1.25 * length, longest if length < longest else harmless, harmless)
+        # The bias changes little in a smaller step.
+        length = min(1.25 * length, longest if length < longest else limit, limit)
     return length, _usual_gap(memory, length, d)
 
 # %% ../../nbs/design/lengths.ipynb #f3a67c77
 def thinning_step(memory: Memory, most: int, d: int) -> int:
     """The least m ≤ `most` such that every m-th step, in d columns, is nearly independent."""
 
-    def leak(m: int) -> float:
+    def bias(m: int) -> float:
         left = max(one.by_lag[m::m].sum() for one in (memory.slowest, *memory.tails))
         return left * math.sqrt(2 * d)
 
-    return next((m for m in range(1, most) if leak(m) <= _MOST_LEAK), most)
+    return next((m for m in range(1, most) if bias(m) <= _MOST_BIAS), most)

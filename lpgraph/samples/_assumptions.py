@@ -116,15 +116,11 @@ def allowing(
     if kinds := unmeasured(inputs) if tabular else {}:
         sentence = not_tested({inputs.columns.tolist()[j]: kind for j, kind in kinds.items()})
         first = [("identifiers", Remedy(sentence))]
-        inputs = set_aside(
-            inputs,
-            list(kinds),
-        )
+        inputs = set_aside(inputs, list(kinds))
     with checking(True):
         inputs, found, applied = _remedied(inputs, inspect, seed)
-    return inputs, _with_assumptions(
-        found, first + applied
-    ) if first + applied else found.recorded()
+    applied = first + applied
+    return inputs, _with_assumptions(found, applied) if applied else found.recorded()
 
 # %% ../../nbs/samples/assumptions.ipynb #9dcd0348
 def ready_or_undecided(sample: Sample, distances: Distances | None = None) -> Sample:

@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['points_of', 'TooFewStretchesError', 'in_design', 'in_stretches', 'checking', 'unchecked', 'Inspection', 'inspected',
-           'ready', 'examined']
+           'inspected_table', 'ready', 'examined']
 
 # %% ../../nbs/samples/examination.ipynb #8805db88
 from collections.abc import Collection, Iterator
@@ -29,7 +29,8 @@ from ._flags import Flag
 from ._identifiers import with_codes
 from ._likeness import Evidence
 from ._results import or_noted
-from ._samples import Sample
+from ._rows import Inputs
+from ._samples import Sample, encoded, sample_of
 
 # %% ../../nbs/samples/examination.ipynb #f6fa2ae6
 _PROJECTIONS = 100  # as many columns as most tables have, and quick for any number of rows
@@ -170,6 +171,20 @@ def inspected(
     sample = replace(sample, notes=tuple(notes))
     vars(sample)["design_of_blocks"] = plan  # which a copy would otherwise find again
     return Inspection(sample, flags)
+
+
+def inspected_table(
+    inputs: Inputs,
+    nan_policy: str,
+    metric: str = "",
+    *,
+    keep_sparse: bool = False,
+    any_sizes: bool = False,
+) -> Inspection:
+    """`inspected`, from a user's table of features. See `encoded` and `sample_of` for the rest."""
+    table = encoded(inputs, keep_sparse)
+    sample = sample_of(inputs, table, nan_policy, can_keep=True, any_sizes=any_sizes)
+    return inspected(sample, metric, identifiers=inputs.identifiers)
 
 # %% ../../nbs/samples/examination.ipynb #9c72e76c
 def ready(sample: Sample, distances: Distances | None = None) -> Sample:

@@ -17,6 +17,7 @@ from scipy.special import chdtrc, chdtri, fdtrc, ndtr
 
 from ..core._moments import Moments, mantel_moments
 from ..core._multiplicity import ALPHA
+from ..core._precision import LAST_BITS
 from ..core._tables import Bools, Floats, Ints
 from ..design._autocorrelation import ROUNDING, Autocorrelation, departures, rank_scores
 from ..design._covariates import cells_and_terms
@@ -207,7 +208,6 @@ def intraclass_likeness(scores: Floats, model: LinearModel, sets: Ints) -> Liken
     return Likeness(pvalue, correlation, ratio, dimension)
 
 # %% ../../nbs/samples/likeness.ipynb #b78f03a3
-_LAST_BITS = 1e-14  # of a mean, which the order of a sum can change
 MOST_GROUPS = 20  # the largest are looked at; more would add time, and little evidence
 _MOST_ROWS, _RUNS = 4000, 16
 _MOST_CELLS, _FEWEST_COLUMNS = 2**15, 24
@@ -261,7 +261,7 @@ class Evidence:
         if self.sample.k < 2:
             return np.zeros(len(self.columns), dtype=bool)
         means = LinearModel(self.sample.codes).means(self.points[:, self.columns])
-        return np.asarray(np.ptp(means, axis=0) <= _LAST_BITS * np.abs(means).max(axis=0))
+        return np.asarray(np.ptp(means, axis=0) <= LAST_BITS * np.abs(means).max(axis=0))
 
     def scores(self, rows: Ints) -> Floats:
         """The rank scores of those columns, among these rows. A planned one gets 0."""

@@ -67,9 +67,6 @@ def _sort_key(evidence: Evidence, rows: Ints, cells: Ints) -> Floats | None:
     return key
 
 
-_CHANGES = 0.1  # of group, for each row; with more, a slow drift falls on all groups alike
-
-
 def _is_tally(evidence: Evidence, rows: Ints) -> bool:
     """Whether these rows were written out from a table of counts, one kind of unit at a time."""
     units, values = (
@@ -118,14 +115,10 @@ def _between_runs(residuals: Floats, model: LinearModel, codes: Ints) -> list[Li
     """Of the rows in each of √m runs of a cell of m rows, if the groups follow each other."""
     cells = np.asarray(model.strata)
     sizes = np.bincount(cells)[cells]
-    if (np.diff(codes) != 0).mean() > _CHANGES or sizes.min() < FEWEST_ROWS**2:
+    if not stays(codes) or sizes.min() < FEWEST_ROWS**2:  # a drift falls on mixed groups alike
         return []
-    runs = crossed(
-        cells,
-        (turns_in(cells, np.arange(len(cells)) * 1.0) * np.floor(np.sqrt(sizes)) // sizes).astype(
-            np.intp
-        ),
-    )
+    turns = turns_in(cells, np.arange(len(cells)) * 1.0)
+    runs = crossed(cells, turns * np.sqrt(sizes).astype(np.intp) // sizes)
     return [intraclass_likeness(residuals, model, runs)]
 
 # %% ../../nbs/samples/neighbours.ipynb #f02dcb51
@@ -172,7 +165,7 @@ _CORNER = 64, 2048  # subjects, and rows; they show a correlation of 0.1
 _NEAR_BEST = 0.7  # half of four visits gives √(2/3) of the z-score, and noise far less
 
 
-def _stacked_visits(evidence: Evidence) -> tuple[Ints, float]:
+def _stacked_visits(evidence: Evidence) -> tuple[Ints, float] | None:
     """Each row's visit, if the subjects are listed again and again; and the level to test it at."""
     sample, common = evidence.sample, math.gcd(*evidence.sample.sizes.tolist())
     counts = np.flatnonzero(common % np.arange(1, common + 1) == 0)[1:] + 1
@@ -180,7 +173,7 @@ def _stacked_visits(evidence: Evidence) -> tuple[Ints, float]:
     if np.count_nonzero(np.diff(sample.codes)) >= sample.k:  # not one group after another
         counts = counts[[not np.ptp(sample.codes.reshape(c, -1), axis=0).any() for c in counts]]
     if not len(counts):
-        return evidence.plan.row_strata, 0
+        return None
     largest, z = np.flatnonzero(sample.codes == sample.sizes.argmax()), []
     for count in counts:
         rows = largest.reshape(count, -1)[:, : _CORNER[0]]
@@ -237,11 +230,9 @@ def _alike_neighbours(evidence: Evidence, found: Likeness, where: str) -> Flag:
     )
 
 
-# Where the groups come in runs, a miss makes a false finding, and a false flag loses under half
-# of the power. Groups that are in strata, or mixed as if shuffled, seldom hide a series.
+# Where the groups come in runs, a miss makes a false finding, so the level is higher there. A false
+# flag can lose the finding, and this is the most power that a sound table should pay for the check.
 _NEIGHBOURS_CHANCE = 0.02
-
-
 _OF_ONE_SUBJECT = 0.1  # the least correlation from which rows that merely line up are one subject
 
 
@@ -294,6 +285,6 @@ def neighbours(evidence: Evidence) -> Flag | None:
     if not evidence.plan.free and (flag := _in_visits(evidence, evidence.plan.row_strata)):
         return flag
     flag = _in_another_order(evidence) or _in_the_tables_order(evidence)
-    if flag or not evidence.plan.free:
+    if flag or not evidence.plan.free or not (stacked := _stacked_visits(evidence)):
         return flag
-    return _in_visits(evidence, *_stacked_visits(evidence))
+    return _in_visits(evidence, *stacked)

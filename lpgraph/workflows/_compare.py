@@ -49,7 +49,7 @@ from ..omnibus._order import canonical, canonical_distances
 from ..omnibus._verdict import PILOT, Omnibus, Verdict, judge
 from ..samples._assumptions import allowing, ready_or_undecided
 from ..samples._compositions import on_relative_scale
-from ..samples._examination import Inspection, inspected
+from ..samples._examination import inspected_table
 from ..samples._followup import PER_PAIR, pair_table
 from ..samples._metrics import adjusted_distances, metric_name, prepare_distances
 from lpgraph.samples._results import (
@@ -63,8 +63,8 @@ from lpgraph.samples._results import (
     plain,
     with_notes,
 )
-from ..samples._rows import Inputs, gather
-from ..samples._samples import NoVariationError, Sample, encoded, sample_of
+from ..samples._rows import gather
+from ..samples._samples import NoVariationError, Sample
 
 # %% ../../nbs/workflows/compare.ipynb #a2b118e3
 _MOST_CAUSES = 3  # of untested pairs that are printed; the table's notes have them all
@@ -644,13 +644,10 @@ def compare(
     options = resampling(method, n_resamples, rng, n_jobs, progress)
     design = {"blocks": blocks, "covariates": covariates, "time": time}
 
-    def inspect(inputs: Inputs) -> Inspection:
-        sample = sample_of(inputs, encoded(inputs, keep_sparse=True), nan_policy, can_keep=True)
-        return inspected(sample, identifiers=inputs.identifiers)
-
     with working(options.n_jobs, options.progress):
         if metric is None and not is_distance_matrix(X):
             inputs = gather(X, groups=groups, **design)
+            inspect = partial(inspected_table, nan_policy=nan_policy, keep_sparse=True)
             sample = allowing(inputs, inspect, checks, options.seed)[1]
             return compare_sample(ready_or_undecided(sample), options)
         design |= {"nan_policy": nan_policy, "checks": checks, "seed": options.seed}

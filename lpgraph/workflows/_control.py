@@ -8,6 +8,7 @@ __all__ = ['MAX_COMPARISONS', 'ControlResult', 'compare_to_control']
 # %% ../../nbs/workflows/control.ipynb #640dcdf8
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, ClassVar
 
 import numpy as np
@@ -16,7 +17,7 @@ import pandas as pd
 from ..core._multiplicity import ALPHA
 from ..core._options import Stream, check_count, stream
 from ..core._sparse import VAST_CELLS
-from ..core._tables import Ints, encode, is_distance_matrix, listing
+from ..core._tables import Ints, is_distance_matrix, listing
 from ..design._permutations import Resampling, resampling
 from ..explain._kinds import effect_size, leading_kind
 from ..explain._summary import on_too_few
@@ -24,11 +25,11 @@ from ..ksample._energy import energy_test
 from ..ksample._shared_control import SharedControl, energy_against, shares_well
 from ..omnibus._order import canonical
 from ..samples._assumptions import allowing, ready_or_undecided
-from ..samples._examination import Inspection, inspected
+from ..samples._examination import inspected_table
 from ..samples._metrics import metric_name
 from ..samples._results import Checked, design_notes, draw, number, omission_note, or_noted
 from ..samples._rows import Inputs, as_text, gather
-from ..samples._samples import Sample, sample_of
+from ..samples._samples import Sample
 from ._compare import compare
 from ._tasks import Test, named_test
 from lpgraph.workflows._trials import (
@@ -317,11 +318,8 @@ def compare_to_control(
     if is_distance_matrix(X) or metric_name(options.get("metric") or "") == "precomputed":
         raise ValueError("compare_to_control needs features. For distances, use a test's .pairs.")
 
-    def inspect(inputs: Inputs) -> Inspection:
-        table, metric = encode(inputs.features()), metric_name(options.get("metric") or "")
-        sample = sample_of(inputs, table, nan_policy, can_keep=True, any_sizes=True)
-        return inspected(sample, metric, identifiers=inputs.identifiers)
-
+    metric = metric_name(options.get("metric") or "")
+    inspect = partial(inspected_table, nan_policy=nan_policy, metric=metric, any_sizes=True)
     inputs = gather(X, groups=groups, blocks=blocks, covariates=covariates, time=time)
     inputs, sample = allowing(inputs, inspect, checks, plan.seed)
     code, smallest = (

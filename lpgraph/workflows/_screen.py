@@ -15,19 +15,19 @@ import numpy as np
 import pandas as pd
 
 from ..core._options import check_count
-from ..core._tables import Floats, Ints, encode, listing
+from ..core._tables import Floats, Ints, listing
 from ..design._permutations import Resampling, resampling
 from ..explain._summary import on_too_few
 from ..lp._basis import lp_scores
 from ..lp._glp import GLPSettings, glp_test
 from ..samples._assumptions import allowing, ready_or_undecided
 from ..samples._checks import MISLED_BY_DEPTH
-from ..samples._examination import Inspection, inspected
+from ..samples._examination import inspected_table
 from ..samples._metrics import metric_name
 from ..samples._results import Checked, design_notes, draw, number
 from ..samples._roles import could_name_rows, keeping, unmeasured
 from ..samples._rows import Inputs, as_text, gather
-from ..samples._samples import Sample, sample_of
+from ..samples._samples import Sample
 from ._compare import compare
 from ._tasks import Test, named_test
 from lpgraph.workflows._trials import (
@@ -223,10 +223,7 @@ def _checked(
 ) -> tuple[Inputs, Sample]:
     """The inputs and the sample of the `used` columns, less any that a check sets aside."""
 
-    def inspect(own: Inputs) -> Inspection:
-        sample = sample_of(own, encode(own.features()), nan_policy, can_keep=True)
-        return inspected(sample, metric, identifiers=own.identifiers)
-
+    inspect = partial(inspected_table, nan_policy=nan_policy, metric=metric)
     whole, inputs = inputs, keeping(inputs, used, np.setdiff1d(could_name_rows(inputs), used))
     if metric in MISLED_BY_DEPTH and len(used) < len(whole.columns):
         inputs = _with_the_rest(inputs, whole)
