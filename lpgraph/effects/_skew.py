@@ -40,6 +40,7 @@ class _Summaries:
     profile: Floats
     corrections: Floats  # 1 / (1 − leverage) for each unit, or 0 if it is fitted exactly
     spreads: Floats  # units × d
+    errors: Floats  # units × d, each over its spread
     skewness: Floats  # of each column
 
     @classmethod
@@ -54,17 +55,31 @@ class _Summaries:
         spreads = totals @ (profile * sizes) / lengths
         np.maximum(spreads, _QUIETEST * np.abs(values).mean(axis=0), out=spreads)
         values /= spreads + TINY
-        return cls(profile, corrections, spreads, skewness(values[corrections > USED_UP]))
+        return cls(profile, corrections, spreads, values, skewness(values[corrections > USED_UP]))
 
 # %% ../../nbs/effects/skew.ipynb #fe8886f4
 _SKEW_FACTOR = 9  # found by simulation; benchmarks/terms.py measures the level and the cost
 
 
-def _for_skew(a: Floats, gamma: Floats) -> Floats:
+def _for_shared_skew(a: Floats, gamma: Floats) -> Floats:
     """The allowance for a positive estimate and for a negative one, 2 × d, from units × d a."""
     cubes = a * a * a
     G, s = gamma * cubes.sum(axis=0), 3 * np.abs(gamma) * np.linalg.norm(cubes, axis=0)
     return _SKEW_FACTOR * np.maximum([s - G, s + G], 0) ** 2
+
+# %% ../../nbs/effects/skew.ipynb #4a1bd3b2
+_OWN_SKEW_FACTOR = 25  # found and measured in the same way
+
+
+def _for_own_skew(a: Floats, errors: Floats) -> Floats:
+    """The same from the skewness of the estimate's own scores. Both arrays are units × d."""
+    squares, scores = a * a, a * errors
+    variances = scores * scores
+    # Less than all of the contrast may follow the profile, and then Σa² is below 1.
+    scale = (squares.sum(axis=0) / (variances.sum(axis=0) + TINY)) ** 1.5
+    G = scale * (variances * scores).sum(axis=0)
+    s = np.abs((squares * a).sum(axis=0)) * np.linalg.norm(squares, axis=0)
+    return _OWN_SKEW_FACTOR * np.maximum([s - G, s + G], 0) ** 2
 
 # %% ../../nbs/effects/skew.ipynb #ff7294f1
 _QUANTILE_SLOPE = 4  # the relative rise of Student's squared quantile, for each unit of 1 / df
@@ -79,7 +94,7 @@ def _for_few_values(a: Floats, c: Floats, corrections: Floats) -> Floats:
     return _QUANTILE_SLOPE * np.maximum(np.minimum(found, most) - by_design, 0)
 
 # %% ../../nbs/effects/skew.ipynb #eeb88f0b
-_MOST_ALLOWED = 3  # so an interval is at most twice as wide, and a large effect is still found
+_MOST_ALLOWED = 8  # so an interval is at most three times as wide, and a large effect is found
 
 
 def _leading(columns: Floats) -> Floats:
@@ -120,6 +135,7 @@ class Skew:
         # The share of the contrast that follows the profile. The rest is taken to be symmetric.
         follows = (c**2 / (lengths + TINY)).sum(axis=0) * Q.shape[1] / (Q**2).sum()
         a *= np.sqrt(follows) / (np.sqrt(variances) + TINY)
-        added = _for_skew(a, own.skewness) + follows * _for_few_values(a, c, own.corrections[kept])
+        added = np.maximum(_for_shared_skew(a, own.skewness), _for_own_skew(a, own.errors[kept]))
+        added += follows * _for_few_values(a, c, own.corrections[kept])
         shares = variances / ((loads**2).sum(axis=1) @ spreads**2 + TINY)
         return np.sqrt(shares) * np.minimum(added, _MOST_ALLOWED)
