@@ -137,11 +137,13 @@ def together() -> Iterator[Row]:
 
 def large() -> Iterator[Row]:
     """Past 5,000 rows the p-value comes from the large-sample null."""
-    yield from _joint_levels(*((form, 6000, 4, 100) for form in list(FORMS)[:-1]))
+    sizes = [(2, 200), (4, 100), (8, 200)]  # covariates, and runs: 500 for each form
+    yield from _joint_levels(*((form, 6000, *size) for form in list(FORMS)[:-1] for size in sizes))
 
 
 def largest() -> Iterator[Row]:
-    yield from _joint_levels(*((form, 60_000, 2, 50) for form in list(FORMS)[:-1]))
+    """500 runs in all: one takes up to ten seconds."""
+    yield from _joint_levels(*((form, 60_000, q, 50) for form in list(FORMS)[:-1] for q in (2, 8)))
 
 
 def additive() -> Iterator[Row]:

@@ -23,7 +23,6 @@ import lpgraph as lp
 from lpgraph.core._axes import inner_products
 from lpgraph.design._formulas import parse
 from lpgraph.design._terms import ModelTerms, hypothesis
-from lpgraph.samples._examination import unchecked
 
 SEED, RUNS = int(os.environ.get("SEED", 2100)), int(os.environ.get("RUNS", 1000))
 RESAMPLES = 499
@@ -31,11 +30,10 @@ Rng = np.random.Generator
 
 
 def repeated(trial: Callable[[Rng], Any], runs: int = RUNS) -> np.ndarray:
-    """The mean outcome of a trial, without the checks, which change no number."""
+    """The mean outcome of a trial."""
 
     def some(first: int) -> list[Any]:
-        with unchecked():
-            return [trial(np.random.default_rng([SEED, run])) for run in range(first, runs, 2)]
+        return [trial(np.random.default_rng([SEED, run])) for run in range(first, runs, 2)]
 
     halves = Parallel(2)(delayed(some)(first) for first in (0, 1))
     return np.mean(halves[0] + halves[1], axis=0)

@@ -8,13 +8,14 @@ __all__ = ['LAST_BITS', 'with_ties_restored']
 # %% ../../nbs/core/precision.ipynb #8bc5a007
 import numpy as np
 
-from ._chunks import by_columns
+from ._chunks import by_columns, spread_out
 from ._tables import Bools, Floats, Ints
 
 # %% ../../nbs/core/precision.ipynb #d6abab15
 _SINGLE = float(np.finfo(np.float32).eps)
 LAST_BITS = 1e-14  # what a few operations, or a file with 15 digits, can change
 _REAL_STEP = 1e-6  # so large a gap is data at any size: clocks count microseconds near 10⁹ seconds
+_ISOLATED = 4  # steps of single precision; a third value so near shows that the data are finer
 
 
 def _in_single_precision(values: Floats) -> Floats:
@@ -22,20 +23,22 @@ def _in_single_precision(values: Floats) -> Floats:
         return values.astype(np.float32)
 
 
-def _broken(ascending: Floats) -> Bools:
+def _is_split_tie(ascending: Floats) -> Bools:
     """Which of a column's distinct values are the one before them, but for rounding."""
     single = _in_single_precision(ascending).astype(float)
     stored = single[np.isclose(ascending, single, rtol=LAST_BITS, atol=0) & (ascending % 1 > 0)]
     by_storage = (single[1:] == single[:-1]) & np.isin(single[1:], stored)
     by_arithmetic = np.diff(ascending) <= np.minimum(LAST_BITS * np.abs(ascending[1:]), _REAL_STEP)
-    return np.r_[False, by_storage | by_arithmetic]
+    near = np.diff(ascending) <= _ISOLATED * _SINGLE * np.abs(ascending[1:])
+    crowds = np.cumsum(~near)
+    alone = np.bincount(crowds, near & ~by_arithmetic)[crowds] == 1
+    return np.r_[False, (by_storage & alone) | by_arithmetic]
 
 # %% ../../nbs/core/precision.ipynb #a850613d
 _SHARE = 0.02  # of the distinct values; chance brings under 0.1% of 4,000 normal ones so close
-_MOST_ROWS = 4000  # are looked at; ties that matter show in so many
 
 
-def _suspect(X: Floats) -> Bools:
+def _has_near_ties(X: Floats) -> Bools:
     """The columns that have ties, and enough distinct values within rounding error of another."""
     ascending = np.sort(X.T, axis=1)
     with np.errstate(over="ignore"):
@@ -53,11 +56,11 @@ def _as_decimals(values: Floats) -> Floats:
 
 def with_ties_restored(X: Floats) -> tuple[Floats, Ints]:
     """n × d values with each broken tie at one value, and the columns that changed."""
-    mended = {}
-    for j in np.flatnonzero(by_columns(_suspect, X[:: 1 + len(X) // _MOST_ROWS])):
+    mended, rows = {}, spread_out(len(X))
+    for j in np.flatnonzero(by_columns(_has_near_ties, X if len(rows) == len(X) else X[rows])):
         seen = ~np.isnan(X[:, j])
         ascending, places = np.unique(X[seen, j], return_inverse=True)
-        if (broken := _broken(ascending)).any():
+        if (broken := _is_split_tie(ascending)).any():
             mended[j] = seen, _as_decimals(ascending[~broken])[np.cumsum(~broken) - 1][places]
     X = X.copy() if mended else X
     for j, (seen, values) in mended.items():

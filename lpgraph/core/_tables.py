@@ -11,7 +11,7 @@ __all__ = ['Floats', 'Ints', 'Bools', 'MAX_CELLS', 'Encoded', 'listing', 'check_
 import numbers
 import re
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
@@ -40,10 +40,10 @@ class Encoded:
     ordinal: dict[int, tuple[str, ...]] | None = None  # the levels of each ordered category
 
 
-def listing(items: Iterable[Any], most: int = 5) -> str:
+def listing(items: Iterable[Any], most: int = 5, quote: Callable[[Any], str] = repr) -> str:
     """Quote the first few items for a message."""
     plain = [item.item() if isinstance(item, np.generic) else item for item in items]
-    shown = ", ".join(repr(item) for item in plain[:most])
+    shown = ", ".join(map(quote, plain[:most]))
     return shown if len(plain) <= most else f"{shown} and {len(plain) - most} more"
 
 

@@ -32,8 +32,8 @@ from lpgraph.design._lengths import (
     FEWEST_STRETCHES,
     MOST_LEFT_OUT,
     Memory,
+    batch_means_differ,
     length_and_gap,
-    plainly_differ,
     thinning_step,
 )
 from ._model import LinearModel, residualised, totals_by
@@ -242,7 +242,7 @@ def stretches(
     adjusted = residualised(
         some_columns(X), _model(replace(plan, labels=0 * plan.labels), covariates)
     )
-    plain = plainly_differ(adjusted, plan.by_row(plan.labels).astype(np.intp), times)
+    plain = batch_means_differ(adjusted, plan.by_row(plan.labels).astype(np.intp), times)
     contrasts = partial(_contrasts, X, plan, covariates, assumed)
     centred = replace(plan, terms=block_terms([blocks], plan.terms)) if blocks.any() else plan
     cut = _cut(centred, times, one_series, contrasts(), X, assumed, plain)
@@ -277,7 +277,7 @@ def windows_for(
     columns = [np.ones(len(X)), *np.asarray(model.basis).T[:_MOST_CONTRASTS]]
     memory = _memory((column[:, None] * residuals for column in columns), steps, 2, assumed)
     one_series = np.zeros(steps.max() + 1, dtype=np.intp)
-    plain, in_group = plainly_differ(some_columns(X), cells, times), len(one_series) / 2
+    plain, in_group = batch_means_differ(some_columns(X), cells, times), len(one_series) / 2
     if assumed and plain:  # a short period needs more than one window
         in_group *= min(np.bincount(cells).min() * (cells.max() + 1) / len(cells), 1)
     length, gap = length_and_gap(memory, in_group, X.shape[1], assumed, plain)

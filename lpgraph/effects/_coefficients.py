@@ -24,7 +24,7 @@ from ..design._sandwich import Sandwich, Variance
 from ..design._terms import Hypothesis
 from ._contrasts import ROUNDING, as_pvalues, neg_log_f_tail
 from ._signs import dimension
-from ._skew import Skew
+from ._skew import Skew, are_binary
 
 # %% ../../nbs/effects/coefficients.ipynb #1aa55cc5
 _MOST_SCORES = 2**20  # at a time, or 8 MB
@@ -42,7 +42,7 @@ class Residuals:
         self.E *= (self.E**2).mean(axis=0) > ROUNDING
         standardised = self.E / (np.linalg.norm(self.E, axis=0) + TINY)
         self.dimension = dimension(Points.euclidean(standardised), sandwich)
-        self.skew = Skew(sandwich, self.E)
+        self.skew = Skew(sandwich, self.E, are_binary(X))
 
     def variances(
         self, V: Variance, rows: Ints | slice = slice(None)

@@ -98,7 +98,7 @@ _FENCE = 10
 _WINDOW = 0.2  # of the weight: it holds a gap from five rows on, and leaves out the outer 15%
 
 
-def _passed(through: Floats) -> Floats:
+def _window_cdf(through: Floats) -> Floats:
     """How much of each quartile's window lies below d × n cumulative shares: 2 × d × n."""
     return ((through - np.array([0.25, 0.75])[:, None, None]) / _WINDOW + 0.5).clip(0, 1)
 
@@ -112,7 +112,7 @@ def _fences(quartiles: Floats) -> Floats:
 def _on_quartiles(ascending: Floats, shares: Floats) -> Floats:
     """The influence values of the quartiles of d × n sorted values, 2 × d × n."""
     through, n = np.cumsum(shares, axis=1)[:, :-1], ascending.shape[1]
-    slopes = n * (_passed(through + 0.5 / n) - _passed(through - 0.5 / n))
+    slopes = n * (_window_cdf(through + 0.5 / n) - _window_cdf(through - 0.5 / n))
     influence = np.insert(np.cumsum(slopes * np.diff(ascending), axis=2), 0, 0, axis=2)
     return influence - _average(influence, shares)
 
@@ -133,7 +133,7 @@ def l_moments(
     if shares is None or sizes is None or not trim:
         return _from_gaps(ascending, trim, orders, shares, sizes)
     middle = ascending[:, ascending.shape[1] // 2, None]  # so that tied quartiles agree exactly
-    in_windows = np.diff(_passed(np.cumsum(shares, axis=1)), prepend=0)
+    in_windows = np.diff(_window_cdf(np.cumsum(shares, axis=1)), prepend=0)
     low, high = middle + _fences((in_windows * (ascending - middle)).sum(axis=2, keepdims=True))
     pulled = np.where(high > low, np.clip(ascending, low, high), ascending)
     moments, influence = _from_gaps(pulled, trim, orders, shares, sizes)

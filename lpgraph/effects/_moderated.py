@@ -49,7 +49,7 @@ _LEAST_SQUARES = 1e-12  # of a column's sum of squares
 
 
 @dataclass(frozen=True, eq=False)
-class _Version:
+class _FStatistic:
     """Units × d centred values with a sum of squares of 1, and what a prior adds to each column."""
 
     values: Floats
@@ -66,7 +66,7 @@ class _Version:
         return (df + self.prior_df) * np.log1p(between / (within * factor))
 
 
-def _versions(Y: Floats, df: Floats) -> list[_Version]:
+def _versions(Y: Floats, df: Floats) -> list[_FStatistic]:
     """The ordinary, rank and moderated versions of units × d residuals, which may be NaN.
 
     `df` is that of each column's whole variance.
@@ -74,11 +74,11 @@ def _versions(Y: Floats, df: Floats) -> list[_Version]:
     largest = np.nanmax(np.abs(Y), axis=0)  # so that any values can be squared
     values, ranks = np.nan_to_num((Y - np.nanmean(Y, axis=0)) / largest), Sorted(Y.T).ranks().T
     lengths = np.linalg.norm(values, axis=0)
-    found = [_Version(values / lengths), _Version(ranks / np.linalg.norm(ranks, axis=0))]
+    found = [_FStatistic(values / lengths), _FStatistic(ranks / np.linalg.norm(ranks, axis=0))]
     if Y.shape[1] >= FEWEST_MODERATED:
         squares = np.maximum((lengths * largest / largest.max()) ** 2, TINY)
         d0, variance = prior(squares / df, df)
-        found.append(_Version(values / lengths, d0, d0 * variance / squares))
+        found.append(_FStatistic(values / lengths, d0, d0 * variance / squares))
     return found
 
 # %% ../../nbs/effects/moderated.ipynb #8332b108
@@ -87,7 +87,7 @@ def _versions(Y: Floats, df: Floats) -> list[_Version]:
 _RATIOS = 2.0 ** np.r_[-13:0, 1:14]
 
 
-def _stretched(
+def _variance_ratio_loglik(
     errors: Floats, seen: Bools, model: LinearModel, member: Bools
 ) -> tuple[Floats, Floats]:
     """The log-likelihood and S_r / S of one group's `_RATIOS`, each m × d.
@@ -140,8 +140,8 @@ _LOG_STEP = 0.1  # of the histogram: rounding moves F by at most 5%, as often up
 class _Spreads:
     """What the groups' spreads in units × d centred values do to F.
 
-    `variances` is units × d, with the mean 1. `expected` is b, for each column. c / b takes the
-    values `missed`, with the `chances`.
+    `variances` is units × d, with the mean 1. `mean_inflation` is b, for each column. c / b takes
+    the values `inflation_ratios`, with the `chances`.
     """
 
     def __init__(self, values: Floats, seen: Bools, labels: Ints, strata: LinearModel) -> None:
@@ -156,7 +156,7 @@ class _Spreads:
         logs: list[Floats] = [np.zeros((1, d))]  # the first candidate is r = 1
         inflations = [np.ones((len(u), 1, d))]
         for member in members:
-            own, relative = _stretched(errors, seen, model, member)
+            own, relative = _variance_ratio_loglik(errors, seen, model, member)
             p = seen[member].sum(axis=0) / seen.sum(axis=0)
             excess = np.outer(_RATIOS - 1, (1 - p) * (p > 0))
             logs.append(own)
@@ -168,10 +168,10 @@ class _Spreads:
         self.variances = variances / variances.mean(axis=0)
 
         c, chances = np.maximum(c, c ** (1 - kurtosis / 2)), of_u[:, None, None] * posteriors
-        self.expected = np.maximum((chances * c).sum(axis=(0, 1)), 1)
-        steps = np.rint(np.log(c / self.expected) / _LOG_STEP).astype(np.intp).ravel()
+        self.mean_inflation = np.maximum((chances * c).sum(axis=(0, 1)), 1)
+        steps = np.rint(np.log(c / self.mean_inflation) / _LOG_STEP).astype(np.intp).ravel()
         self.chances = np.bincount(steps - steps.min(), chances.ravel()) / d
-        self.missed = np.exp(_LOG_STEP * np.arange(steps.min(), steps.max() + 1))
+        self.inflation_ratios = np.exp(_LOG_STEP * np.arange(steps.min(), steps.max() + 1))
 
 # %% ../../nbs/effects/moderated.ipynb #d0d8989b
 # Borrowing is for studies in which a finding would need one of the few most extreme labellings.
@@ -212,7 +212,7 @@ def _pooled_null(Y: Floats, design: Design, rows: Ints, seed: int) -> tuple[Floa
     whole_df = np.maximum(seen.sum(axis=0) - strata.rank, k)
     present = 1.0 * (seen[:, :1] if seen.all() else seen)
 
-    def largest(versions: list[_Version], labellings: Ints, factor: Any = 1) -> Floats:
+    def largest(versions: list[_FStatistic], labellings: Ints, factor: Any = 1) -> Floats:
         members = 1.0 * (labellings == np.arange(k)[:, None, None])
         shared = members, members @ present, whole_df - (k - 1), factor
         return reduce(np.maximum, (version.statistic(*shared) for version in versions))
@@ -232,8 +232,8 @@ def _pooled_null(Y: Floats, design: Design, rows: Ints, seed: int) -> tuple[Floa
         repeats += int(same.sum())
 
     at_least, reached = np.cumsum(in_bins[::-1])[::-1], np.zeros(d)
-    for factor, chance in zip(spreads.missed, spreads.chances, strict=True):
-        observed = largest(given, labels[None], factor * spreads.expected)[0]
+    for factor, chance in zip(spreads.inflation_ratios, spreads.chances, strict=True):
+        observed = largest(given, labels[None], factor * spreads.mean_inflation)[0]
         reached += chance * at_least[_bins(observed * (1 - _TIED))]
     return np.minimum((repeats + reached) / (count * d), 1), repeats / (count * d)
 

@@ -24,7 +24,7 @@ from lpgraph.design._permutations import (
     upper_pvalue,
 )
 from ..design._sandwich import Sandwich, Variance
-from ._skew import Skew
+from ._skew import Skew, are_binary
 
 # %% ../../nbs/effects/signs.ipynb #64b84b40
 _MOST_SIGNS = 500  # so many give a null that is as smooth as that of any more
@@ -112,22 +112,24 @@ def dimension(E: Points, sandwich: Sandwich) -> float:
     return max(float(((1 - rho**2) ** 2).sum() / (((cosines - rho) ** 2).sum() + USED_UP)), 1.0)
 
 # %% ../../nbs/effects/signs.ipynb #0310d1a2
-def _with_skew(variance: float, effects: Floats, E: Points, Q: Floats, V: Variance) -> float:
+def _with_skew(
+    variance: float, effects: Floats, E: Points, Q: Floats, V: Variance, binary: bool
+) -> float:
     """The variance of the q × d effects, raised for the skew of their largest direction."""
     contrast = np.linalg.eigh(effects * E.signs @ effects.T)[1][:, -1:]
     mix = effects.T @ contrast
     along = E.values @ (mix * E.signs[:, None]) / (np.linalg.norm(mix) + TINY)
     own = V.total(V.sandwich.squares(V.W, along)).item()
-    added = Skew(V.sandwich, along).allowance(Q, contrast)[0].item()
+    added = Skew(V.sandwich, along, binary).allowance(Q, contrast)[0].item()
     return variance + added * float(np.sqrt(own * max(variance, 0)))
 
 
-def satterthwaite_pvalue(R: Points, Q: Floats, sandwich: Sandwich) -> float:
-    """The tail of T in the F law."""
+def satterthwaite_pvalue(R: Points, Q: Floats, sandwich: Sandwich, binary: bool = False) -> float:
+    """The tail of T in the F law. `binary` says that every response has two values."""
     V, E = Variance(sandwich, Q), Points(sandwich.model.residuals(R.values), R.signs)
     h, parts = dimension(E, sandwich), sandwich.squares(V.W, E.values) @ R.signs
     rounding, effects = USED_UP**2 * abs(R.sum_of_squares(R.values)) + TINY, Q.T @ R.values
-    variance = _with_skew(float(V.total(parts, h)), effects, E, Q, V)
+    variance = _with_skew(float(V.total(parts, h)), effects, E, Q, V, binary)
     T = max(R.sum_of_squares(effects), 0) / max(variance, rounding)
     return float(fdtrc(Q.shape[1] * h, V.df(parts, h) * h, T))
 
@@ -151,4 +153,5 @@ def term_pvalue(
     if standardise:
         R = Points.euclidean(narrowed(_standardised(values)))
     null = flipped(R, Q, sandwich, options)
-    return max(float(upper_pvalue(null.values)), satterthwaite_pvalue(R, Q, sandwich)), null
+    by_formula = satterthwaite_pvalue(R, Q, sandwich, bool(are_binary(Y.values).all()))
+    return max(float(upper_pvalue(null.values)), by_formula), null

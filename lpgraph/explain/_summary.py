@@ -74,8 +74,9 @@ def on_verdict(sample: Sample, sizes: pd.Series, test: str, differ: bool) -> str
     if sample.n_omitted:
         end += f" Rows with missing values were left out: {sample.n_omitted:,}."
     if sample.n_between:
-        between = "the stretches of time" if sample.design.unit == STRETCH else "independent ones"
-        end += f" Rows between {between} were left out: {sample.n_between:,}."
+        thinned = sample.design.unit != STRETCH
+        why = "too near to others" if thinned else "between the stretches of time"
+        end += f" Rows {why} were left out: {sample.n_between:,}."
     if differ:
         return f"The {groups} differ in distribution{end}"
     return f"No difference was detected between the {groups}{end}"
@@ -88,9 +89,10 @@ def on_too_few(sample: Sample, sizes: pd.Series) -> str:
         return ""
     if (floor := sample.design.smallest_pvalue()) <= LOW_FLOOR:
         return ""
+    consequence = "" if round(floor, 9) > ALPHA else ", and only an extreme difference could show"
     return (
         f"There are too few independent units to tell whether the {_groups(sample, sizes)} differ: "
-        f"with each {sample.design.unit} as one unit, no p below {floor:.2g} exists."
+        f"with each {sample.design.unit} as one unit, no p below {floor:.2g} exists{consequence}."
     )
 
 

@@ -30,7 +30,7 @@ from ._subjects import not_tested
 
 # %% ../../nbs/samples/assumptions.ipynb #db8d5969
 def _for_every_row(values: Any, sample: Sample, inputs: Inputs) -> pd.DataFrame:
-    """From the sample's rows to the user's. Those with missing values will be left out again."""
+    """From the sample's rows to the user's. The others get any value, and must be left out."""
     places = np.zeros(len(inputs.rows), dtype=np.intp)
     places[sample.kept] = np.arange(sample.n)
     return pd.Series(values).iloc[places].reset_index(drop=True).to_frame()
@@ -59,7 +59,9 @@ def _stated(inputs: Inputs, sample: Sample, remedy: Remedy, seed: int) -> Inputs
         labels["time"] = _for_every_row(remedy.times, sample, inputs)
     if remedy.depth:
         inputs = replace(inputs, data=_rarefied(inputs, sample, remedy.depth, seed))
-    inputs = replace(inputs, labels=labels)
+    if remedy.blocks is not None or remedy.times is not None:
+        placed = sample.kept if remedy.times is None else sample.kept[remedy.times >= 0]
+        inputs = replace(inputs, labels=labels, usable=np.isin(np.arange(len(inputs.rows)), placed))
     return set_aside(inputs, list(remedy.not_tested)) if remedy.not_tested else inputs
 
 # %% ../../nbs/samples/assumptions.ipynb #83c0f816

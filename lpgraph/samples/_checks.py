@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import fdtrc, ndtr
 
+from ..core._chunks import spread_out
 from ..core._distances import Distances
 from ..core._moments import Moments, mantel_moments
 from ..core._multiplicity import ALPHA
@@ -33,14 +34,15 @@ from lpgraph.samples._likeness import (
     Evidence,
     Likeness,
     intraclass_likeness,
-    spread_out,
 )
 from ._neighbours import neighbours
 from ._samples import Sample
 from ._subjects import identifiers
 
 # %% ../../nbs/samples/checks.ipynb #03c429a8
-def _inside(evidence: Evidence, sets: Ints, own_ranks: bool = False, spared: int = 0) -> Likeness:
+def _likeness_in_sets(
+    evidence: Evidence, sets: Ints, own_ranks: bool = False, spared: int = 0
+) -> Likeness:
     """The likeness of rows in one set, beyond their strata, groups and covariates.
 
     The `spared` columns in which it is greatest are left out, as long as they are under half.
@@ -72,8 +74,10 @@ def _replicates(evidence: Evidence) -> Flag | None:
     sample, plan = evidence.sample, evidence.plan
     if plan.clustered or sample.times is not None or not plan.strata[-1]:
         return None
-    found = _inside(evidence, cells := crossed(plan.row_strata, sample.codes))
-    if not (found.matters(CHANCE) and _inside(evidence, cells, own_ranks=True).matters(CHANCE)):
+    found = _likeness_in_sets(evidence, cells := crossed(plan.row_strata, sample.codes))
+    if not (
+        found.matters(CHANCE) and _likeness_in_sets(evidence, cells, own_ranks=True).matters(CHANCE)
+    ):
         return None
     call = blocks_call(sample, sample.group_name)
     seen = (
@@ -85,7 +89,7 @@ def _replicates(evidence: Evidence) -> Flag | None:
         "such as sexes or sites, pass them as covariates= instead, or pass checks='report'.",
         blocks=pd.Series(sample.codes, name=sample.group_name or "group"),
     )
-    widespread = _inside(evidence, cells, spared=_SPARED).pvalue <= ALPHA
+    widespread = _likeness_in_sets(evidence, cells, spared=_SPARED).pvalue <= ALPHA
     return Flag(
         f"{seen}. If they are such replicates, the p-value is too small: add the sample, or the "
         f"groups, as a further block, with {call}. Otherwise the groups differ in some blocks more "
@@ -119,7 +123,7 @@ def _block_sizes(evidence: Evidence) -> Flag | None:
     if not plan.clustered or not _differ(sizes, labels):
         return None
     high, low, most, least = _extremes(np.bincount(labels, sizes) / np.bincount(labels), sample)
-    r = _inside(evidence, plan.row_units).correlation
+    r = _likeness_in_sets(evidence, plan.row_units).correlation
     if 1 + (most - 1) * r < _UNEQUAL_EFFECTS * (1 + (least - 1) * r):
         return None
     seen = (
@@ -193,7 +197,8 @@ def _depth(evidence: Evidence) -> Flag | None:
     )
 
 # %% ../../nbs/samples/checks.ipynb #7c0e3e6b
-_FEWEST_COPIES = 3  # and 5% of a group: fewer could be rows of zeros, and would change little
+# Copies, and their share of a group; fewer could be rows of zeros, and would change little.
+_FEWEST_COPIES, _LEAST_SHARE = 3, 0.05
 
 
 def _cliques(sets: Ints) -> Moments:
@@ -224,7 +229,7 @@ def _copies(evidence: Evidence) -> Flag | None:
     too_many = ndtr(((in_own - 1).sum() - mean) / math.sqrt(variance + TINY)) <= CHANCE
     copied = np.flatnonzero((in_all > in_own) & (too_many | (in_own == 1)))
     count = len(np.unique(twins[copied]))
-    if count < max(_FEWEST_COPIES, ALPHA * sample.sizes.min()) and not too_many:
+    if count < max(_FEWEST_COPIES, _LEAST_SHARE * sample.sizes.min()) and not too_many:
         return None
     values = np.sort(evidence.points[np.ix_(first[spread_out(len(first))], evidence.columns)], 0)
     untied = (np.diff(values, axis=0) > 0).all(axis=0)

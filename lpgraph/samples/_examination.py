@@ -22,7 +22,6 @@ from ..core._tables import Floats, listing
 from ..design._covariates import NoOverlapError
 from ..design._designs import Design
 from ..design._interactions import with_joint_terms
-from ..design._lengths import FEWEST_STRETCHES
 from ..design._time import Stretches, moves_long_blocks, stretches, thinned_rows
 from ._checks import CHECKS
 from ._flags import Flag
@@ -65,12 +64,15 @@ def _described(cut: Stretches, sample: Sample) -> str:
     return said
 
 
+_FEWEST_IN_A_GROUP = 3  # stretches; two could not show how far they vary
+
+
 def _check_enough(cut: Stretches, sample: Sample) -> None:
-    # With one too few, the result itself says how little it can tell.
-    if cut.counts.min() < FEWEST_STRETCHES - 1:
+    if cut.counts.min() < _FEWEST_IN_A_GROUP:
         raise TooFewStretchesError(
             f"The group {listing([sample.levels[cut.counts.argmin()]])} has too few independent "
-            f"stretches of time: about {cut.counts.min()}, where a test needs {FEWEST_STRETCHES}. "
+            f"stretches of time: about {cut.counts.min()}, where a test needs "
+            f"{_FEWEST_IN_A_GROUP}. "
             f"About {cut.memory:.1f} successive times are worth one, so a stretch takes "
             f"{cut.length:.0f}. Use a longer series. If it has a trend, compare its changes from "
             "one time to the next; if it has a season, pass that with covariates=. If these are "
@@ -87,6 +89,18 @@ def in_design(sample: Sample, design: Design, **fields: Any) -> Sample:
     return replace(sample, times=None, blocks=blocks, inherited=design, **fields)
 
 
+_GOOD_OVERLAP = 0.7  # one covariate that is no confounder leaves about 0.9 among sixteen stretches
+
+
+def _overlaps(sample: Sample) -> bool:
+    """Whether the covariates leave its units free enough to trade labels."""
+    try:
+        overlaps = sample.design.overlap, sample.for_test().design.overlap
+    except NoOverlapError:
+        return False
+    return all(overlap is None or overlap >= _GOOD_OVERLAP for overlap in overlaps)
+
+
 def in_stretches(sample: Sample, distances: Distances | None = None) -> Sample:
     """The sample cut in time, if it has times. It can then have fewer rows."""
     if sample.times is None:
@@ -99,12 +113,13 @@ def in_stretches(sample: Sample, distances: Distances | None = None) -> Sample:
         return replace(sample, times=None, notes=(*sample.notes, note))
     points, assumed = points_of(sample, distances), "neighbours" in sample.applied
     plan = sample.design_of_blocks
-    if assumed and sample.covariates is not None and not (plan.clustered or plan.small_strata):
-        rows = thinned_rows(plan, sample.covariates, sample.times, points)
-        return replace(sample.take(rows), times=None, n_between=sample.n - len(rows))
     cut = stretches(plan, sample.covariates, sample.times, points, assumed)
     if assumed:  # the user gave no times, and expects every row to be described
-        return in_design(sample, cut.whole, tested=np.isin(np.arange(sample.n), cut.rows))
+        whole = in_design(sample, cut.whole, tested=np.isin(np.arange(sample.n), cut.rows))
+        if sample.covariates is None or plan.clustered or plan.small_strata or _overlaps(whole):
+            return whole
+        rows = thinned_rows(plan, sample.covariates, sample.times, points)
+        return replace(sample.take(rows), times=None, n_between=sample.n - len(rows))
     _check_enough(cut, sample)
     notes, between = (*sample.notes, _described(cut, sample)), sample.n - len(cut.rows)
     return in_design(sample.take(cut.rows), cut.design, n_between=between, notes=notes)

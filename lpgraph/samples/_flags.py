@@ -25,7 +25,7 @@ class Remedy:
     sentence: str
     not_tested: tuple[int, ...] = ()  # places among the user's columns
     blocks: pd.Series | None = None  # one more column of them
-    times: Ints | None = None
+    times: Ints | None = None  # −1 for a row that has none, and is left out
     depth: int = 0  # to which the rows are rarefied
     like_sizes: bool = False  # whether the larger units are thinned
 

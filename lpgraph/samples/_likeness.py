@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['FEWEST_ROWS', 'FEWEST_EDGES', 'MOST_GROUPS', 'Likeness', 'sort_key', 'serial_likeness', 'stays',
-           'intraclass_likeness', 'in_runs', 'spread_out', 'Evidence']
+           'intraclass_likeness', 'in_runs', 'Evidence']
 
 # %% ../../nbs/samples/likeness.ipynb #dc3d9cf3
 import math
@@ -15,6 +15,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtrc, chdtri, fdtrc, ndtr
 
+from ..core._chunks import ENOUGH_ROWS
 from ..core._moments import Moments, mantel_moments
 from ..core._multiplicity import ALPHA
 from ..core._precision import LAST_BITS
@@ -209,23 +210,16 @@ def intraclass_likeness(scores: Floats, model: LinearModel, sets: Ints) -> Liken
 
 # %% ../../nbs/samples/likeness.ipynb #b78f03a3
 MOST_GROUPS = 20  # the largest are looked at; more would add time, and little evidence
-_MOST_ROWS, _RUNS = 4000, 16
-_MOST_CELLS, _FEWEST_COLUMNS = 2**15, 24
+_RUNS = 16  # of 250 rows each, far longer than the memory that the checks look for
+_MOST_CELLS, _FEWEST_COLUMNS = 2**15, 24  # so a check takes milliseconds, and still sees variety
 
 
 def in_runs(n: int) -> Ints:
     """All n rows, or evenly spaced runs of them."""
-    if n <= _MOST_ROWS:
+    if n <= ENOUGH_ROWS:
         return np.arange(n)
-    length = _MOST_ROWS // _RUNS
+    length = ENOUGH_ROWS // _RUNS
     return (np.linspace(0, n - length, _RUNS).astype(np.intp)[:, None] + np.arange(length)).ravel()
-
-
-def spread_out(n: int) -> Ints:
-    """All n rows, or some from all over. Steps of the golden ratio fall in with no period."""
-    if n <= _MOST_ROWS:
-        return np.arange(n)
-    return np.unique((np.arange(_MOST_ROWS) * (math.sqrt(5) - 1) / 2 % 1 * n).astype(np.intp))
 
 
 @dataclass(frozen=True, eq=False)
@@ -252,7 +246,7 @@ class Evidence:
     def columns(self) -> Ints:
         """Evenly spaced columns of the points."""
         n, d = self.points.shape
-        most = max(_MOST_CELLS // min(n, _MOST_ROWS), _FEWEST_COLUMNS)
+        most = max(_MOST_CELLS // min(n, ENOUGH_ROWS), _FEWEST_COLUMNS)
         return np.arange(0, d, math.ceil(d / most))
 
     @cached_property

@@ -113,7 +113,9 @@ def _units(sample: Sample) -> tuple[Ints, str]:
 # %% ../../nbs/samples/models.ipynb #def9b7e6
 def _as_groups(sample: Sample, variables: list[Variable]) -> Sample:
     codes, names = combinations_of(variables, sample.n)
-    return replace(sample, codes=codes, levels=pd.Index(names), ways=np.arange(len(names))[:, None])
+    firsts = np.unique(codes, return_index=True)[1]
+    ways = np.array([numbered(v.values[firsts]) for v in variables]).reshape(-1, len(names)).T
+    return replace(sample, codes=codes, levels=pd.Index(names), ways=ways)
 
 
 def _depth(sample: Sample, model: ModelTerms, units: Ints, metric: str) -> Flag | None:

@@ -6,8 +6,10 @@
 __all__ = ['neighbours']
 
 # %% ../../nbs/samples/neighbours.ipynb #63343915
-import math
-from dataclasses import replace
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from itertools import product
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -22,7 +24,7 @@ from lpgraph.design._autocorrelation import (
 from ..design._designs import constant_on, crossed, numbered, sums_of_hashes, turns_in
 from ..design._model import TINY, LinearModel
 from ._flags import CHANCE, Flag, Remedy
-from ._identifiers import EDGE
+from ._identifiers import at_edges
 from lpgraph.samples._likeness import (
     FEWEST_EDGES,
     FEWEST_ROWS,
@@ -35,7 +37,8 @@ from lpgraph.samples._likeness import (
     sort_key,
     stays,
 )
-from ._subjects import other_order
+from ._samples import Sample
+from ._subjects import other_orders
 
 # %% ../../nbs/samples/neighbours.ipynb #a3ba1e0e
 def _sortable(X: Floats, origin: Ints) -> Floats:
@@ -46,15 +49,29 @@ def _sortable(X: Floats, origin: Ints) -> Floats:
     return columns
 
 
-def _sort_key(evidence: Evidence, rows: Ints, cells: Ints) -> Floats | None:
+_FILLED = 0.75  # of the kinds, at least, are in each cycle; a table of counts has some empty cells
+
+
+def _cycles(kinds: Ints) -> int:
+    """1 if each kind is one run; else how often three or more come round in one order, or 0."""
+    runs = numbered(kinds[np.r_[True, np.diff(kinds) != 0]])
+    count, cycles = runs.max() + 1, 1 + int(np.count_nonzero(np.diff(runs) < 0))
+    return cycles if cycles == 1 or (count > 2 and len(runs) >= _FILLED * cycles * count) else 0
+
+
+def _sort_key(
+    evidence: Evidence, rows: Ints, cells: Ints, covariates: bool = True
+) -> Floats | None:
     """The feature or covariate by which these rows are sorted in their cells, if any."""
     sample, origin, given = evidence.sample, evidence.sample.origin, evidence.sample.covariates
-    found = [] if given is None else [_sortable(given.values[rows], given.origin)]
+    found = []
+    if covariates and given is not None:  # but not one that is a season, and keeps coming round
+        Z = _sortable(given.values[rows], given.origin)
+        found.append(Z[:, [_cycles(numbered(z)) <= cells.max() + 1 for z in Z.T]])
     if not sample.tabular:
         found.append(evidence.points[rows])
     else:  # of a vast table, only the outer columns
-        outer = np.minimum(origin, origin[-1] - origin) < EDGE
-        columns = np.flatnonzero(outer | (not is_vast(evidence.points.shape)))
+        columns = np.flatnonzero(at_edges(origin) | (not is_vast(evidence.points.shape)))
         found.append(_sortable(evidence.points[np.ix_(rows, columns)], numbered(origin[columns])))
     X, codes = np.hstack(found), sample.codes[rows]
     key = sort_key(X, cells)
@@ -69,25 +86,26 @@ def _sort_key(evidence: Evidence, rows: Ints, cells: Ints) -> Floats | None:
 
 def _is_tally(evidence: Evidence, rows: Ints) -> bool:
     """Whether these rows were written out from a table of counts, one kind of unit at a time."""
-    units, values = (
-        numbered(evidence.plan.row_units[rows]),
-        evidence.points[np.ix_(rows, evidence.columns)],
-    )
+    units = numbered(evidence.plan.row_units[rows])
+    values = evidence.points[np.ix_(rows, evidence.columns)]
     hashes = row_hashes(np.column_stack([values, turns_in(units, rows * 1.0)]))
     kinds = numbered(sums_of_hashes(pd.util.hash_array(hashes), units))  # or turns would add up
     codes = evidence.sample.codes[rows[np.unique(units, return_index=True)[1]]]
-    tallied = crossed(kinds, codes)
-    runs = 1 + np.count_nonzero(np.diff(tallied[np.argsort(codes, kind="stable")]))
-    # Each kind is one run in its group, and at least half of the kinds recur in another group.
-    return bool(runs == tallied.max() + 1 >= 1.5 * (kinds.max() + 1))
+    cells = crossed(kinds, codes)
+    if cells.max() + 1 < 1.5 * (kinds.max() + 1):  # under half of the kinds recur in another group
+        return False
+    in_groups = (_cycles(kinds[codes == group]) for group in np.unique(codes))
+    return bool(_cycles(cells) or all(in_groups))
 
 
-def _along(evidence: Evidence, order: Ints) -> list[Likeness]:
-    """The likeness of rows that follow each other in this order."""
-    sample, plan, rows = evidence.sample, evidence.plan, order[in_runs(evidence.sample.n)]
+def _along(evidence: Evidence, order: Ints, beyond: Iterable[Ints] = ()) -> list[Likeness]:
+    """The likeness of rows that follow each other in this order, `beyond` the means of some sets."""
+    sample, plan, rows = evidence.sample, evidence.plan, order[in_runs(len(order))]
     if _is_tally(evidence, rows):
         return []
     scores = evidence.scores(rows)
+    for sets in beyond:
+        scores = LinearModel(numbered(sets[rows])).residuals(scores)
     if plan.clustered:
         units = numbered(plan.row_units[rows])
         scores, rows = (
@@ -138,53 +156,113 @@ def _across_the_strata(evidence: Evidence) -> list[Likeness]:
     return serial_likeness(left, groups, groups, _sort_key(evidence, rows[own], groups))
 
 # %% ../../nbs/samples/neighbours.ipynb #64625b4d
-def _lined_up(evidence: Evidence, visits: Ints) -> tuple[list[Likeness], Ints]:
-    """The likeness of rows that have the same place in each visit, and those sets of rows."""
-    sample, plan, cells = evidence.sample, evidence.plan, evidence.cells_and_terms[0]
-    series = sample.codes if sample.times is None else cells
-    cells = series if plan.free else cells
-    moments = crossed(cells, visits)
-    turns, sizes = turns_in(moments, np.arange(sample.n) * 1.0), np.bincount(moments)[moments]
-    subjects = crossed(series, turns)
-    rows = np.lexsort((visits, turns, series))
-    rows = rows[sizes[rows] > 1]
-    if plan.clustered or len(rows) < FEWEST_ROWS or subjects.max() + 1 == sample.n:
-        return [], subjects
-    if sample.times is None:
-        some = in_runs(sample.n)
-        key = _sort_key(evidence, some, numbered(moments[some]))
-        if key is not None or not constant_on(sizes, series):  # sorted, or with rows missing
-            return [], subjects
+def _lined_up(evidence: Evidence, visits: Ints, subjects: Ints, series: Ints) -> list[Likeness]:
+    """The likeness of each supposed subject's rows. Those of one `series` are followed together."""
+    sample, moments = evidence.sample, crossed(evidence.cells_and_terms[0], visits)
+    sizes, rows = np.bincount(moments)[moments], np.lexsort((visits, subjects, series))
+    if len(rows := rows[sizes[rows] > 1]) < FEWEST_ROWS or subjects.max() + 1 == sample.n:
+        return []
+    some = in_runs(sample.n)
+    if (
+        sample.times is None
+        and _sort_key(evidence, some, numbered(moments[some]), False) is not None
+    ):
+        return []  # rows that were sorted in each visit line up too
     rows = rows[in_runs(len(rows))]
     left = departures(evidence.scores(rows), evidence.model(moments, rows))
-    free = 1 - (1 / sizes[rows]).mean()
-    return serial_likeness(left, numbered(series[rows]), sample.codes[rows], free=free), subjects
+    free, own = 1 - (1 / sizes[rows]).mean(), numbered(series[rows])
+    return serial_likeness(left, own, own, free=free)
+
+
+def _in_known_visits(evidence: Evidence, visits: Ints) -> tuple[list[Likeness], Ints]:
+    """That likeness, and the subjects, if a row's place in its visit is its subject."""
+    sample, cells = evidence.sample, evidence.cells_and_terms[0]
+    series, moments = sample.codes if sample.times is None else cells, crossed(cells, visits)
+    subjects = crossed(series, turns_in(moments, np.arange(sample.n) * 1.0))
+    complete = sample.times is not None or constant_on(np.bincount(moments)[moments], series)
+    if evidence.plan.clustered or not complete:
+        return [], subjects
+    return _lined_up(evidence, visits, subjects, series), subjects
 
 # %% ../../nbs/samples/neighbours.ipynb #a1b13a72
-_CORNER = 64, 2048  # subjects, and rows; they show a correlation of 0.1
+_LOST_AT_ENDS = 2  # rows; where some were dropped, a series may have lost its first and its last
+
+
+@dataclass(frozen=True, eq=False)
+class _Layout:
+    """Each of some `series` lists its subjects again and again."""
+
+    places: Ints  # of the rows in the complete table, ascending
+    series: Ints  # of the rows, ascending
+    starts: Ints  # the first place of each series
+    periods: Ints  # its number of subjects
+    n_visits: int
+
+    def visits_and_subjects(self) -> tuple[Ints, Ints]:
+        visits, turns = divmod(self.places - self.starts[self.series], self.periods[self.series])
+        return visits, crossed(self.series, turns)
+
+
+def _layouts(sample: Sample, of_model: bool) -> Iterator[_Layout]:
+    """All that fit the lengths of the table."""
+    factors = (numbered(way[sample.codes]) for way in sample.ways.T)
+    parts = [way for way in factors if (np.diff(way) >= 0).all() and way[-1]]
+    parts += [np.zeros_like(sample.codes)] if of_model or not parts else []
+    numberings, index = [sample.kept], sample.rows
+    counts_rows = index.dtype.kind in "iu" and index.is_monotonic_increasing and index.is_unique
+    if counts_rows and np.ptp(sample.kept) < np.ptp(index) < 2 * sample.n:  # most rows are left
+        numberings.append(index.to_numpy(np.intp))
+    for places, series in product(numberings, parts):
+        starts = places[np.flatnonzero(np.diff(series, prepend=-1))]
+        spans = places[np.cumsum(np.bincount(series)) - 1] - starts + 1
+        lost = _LOST_AT_ENDS if sample.n_omitted or np.ptp(places) >= sample.n else 0
+        counts = np.arange(2, (spans.min() + lost) // FEWEST_ROWS + 1)
+        for span in np.unique(spans):
+            counts = counts[-span % counts <= lost]
+        yield from (_Layout(places, series, starts, -(-spans // c), c) for c in counts.tolist())
+
+# %% ../../nbs/samples/neighbours.ipynb #2cfbda2d
+_CORNER = 64, 32  # subjects, and visits; they show a correlation of 0.1
 _NEAR_BEST = 0.7  # half of four visits gives √(2/3) of the z-score, and noise far less
 
 
-def _stacked_visits(evidence: Evidence) -> tuple[Ints, float] | None:
-    """Each row's visit, if the subjects are listed again and again; and the level to test it at."""
-    sample, common = evidence.sample, math.gcd(*evidence.sample.sizes.tolist())
-    counts = np.flatnonzero(common % np.arange(1, common + 1) == 0)[1:] + 1
-    counts = counts[sample.sizes.min() >= FEWEST_ROWS * counts]
-    if np.count_nonzero(np.diff(sample.codes)) >= sample.k:  # not one group after another
-        counts = counts[[not np.ptp(sample.codes.reshape(c, -1), axis=0).any() for c in counts]]
-    if not len(counts):
+def _z_in_corner(evidence: Evidence, layout: _Layout) -> float:
+    """Of the products of a subject's successive residuals. NaN if a subject changes its group."""
+    chosen = np.argsort(-layout.periods, kind="stable")[: _CORNER[0] // FEWEST_ROWS]
+    width = min(layout.periods.max(), _CORNER[0] // len(chosen))
+    visits, turns = np.indices((min(layout.n_visits, _CORNER[1]), len(chosen) * width))
+    series = chosen[turns // width]
+    wanted = layout.starts[series] + layout.periods[series] * visits + turns % width
+    rows = np.searchsorted(layout.places[:-1], wanted)
+    there = (layout.places[rows] == wanted) & (layout.series[rows] == series)
+    rows = rows[there := there & (turns % width < layout.periods[series])]
+    if not (evidence.of_model or constant_on(evidence.sample.codes[rows], turns[there])):
+        return np.nan
+    moments, scores = np.zeros_like(layout.places), evidence.scores(rows)
+    moments[rows] = crossed(evidence.cells_and_terms[0][rows], series[there], visits[there])
+    E = np.zeros((*wanted.shape, scores.shape[1]))
+    E[there] = departures(scores, evidence.model(moments, rows))
+    products = (E[1:] * E[:-1]).sum(axis=2)
+    return float(products.sum() / (np.linalg.norm(products) + TINY))
+
+
+def _in_stacked_visits(evidence: Evidence) -> tuple[list[Likeness], Ints, Ints] | None:
+    """The likeness under the best layout, allowing for the search; its subjects; and its visits."""
+    sample, of_model = evidence.sample, evidence.of_model
+    tried = {layout: _z_in_corner(evidence, layout) for layout in _layouts(sample, of_model)}
+    tried = {layout: z for layout, z in tried.items() if not np.isnan(z)}
+    if (best := max(tried.values(), default=0)) <= 0:
         return None
-    largest, z = np.flatnonzero(sample.codes == sample.sizes.argmax()), []
-    for count in counts:
-        rows = largest.reshape(count, -1)[:, : _CORNER[0]]
-        rows = rows[: _CORNER[1] // rows.shape[1]]
-        E = evidence.scores(rows.ravel()).reshape(*rows.shape, -1)
-        E -= E.mean(axis=1, keepdims=True)
-        products = (E[1:] * E[:-1]).sum(axis=2)
-        z.append(products.sum() / (np.linalg.norm(products) + TINY))
-    count = counts[np.greater_equal(z, min(_NEAR_BEST * max(z), max(z)))][-1]
-    turns = turns_in(sample.codes, np.arange(sample.n) * 1.0)
-    return turns * count // sample.sizes[sample.codes], CHANCE / len(counts)
+    near = (layout for layout, z in tried.items() if z >= _NEAR_BEST * best)
+    layout = max(
+        near, key=lambda layout: (-layout.periods.max(), len(layout.starts), tried[layout])
+    )
+    visits, subjects = layout.visits_and_subjects()
+    if not (of_model or constant_on(sample.codes, subjects)):
+        return None
+    series = layout.series if of_model else sample.codes
+    tests = _lined_up(evidence, visits, subjects, series)
+    return [replace(one, pvalue=one.pvalue * len(tried)) for one in tests], subjects, visits
 
 # %% ../../nbs/samples/neighbours.ipynb #5199fbb5
 def _same_subjects(evidence: Evidence, subjects: Ints) -> Flag:
@@ -240,22 +318,24 @@ def _first_that_matters(tests: list[Likeness], chance: float) -> Likeness | None
     return next((found for found in tests if found.matters(chance / len(tests))), None)
 
 
-def _in_visits(evidence: Evidence, visits: Ints, chance: float = CHANCE) -> Flag | None:
-    tests, subjects = _lined_up(evidence, visits)
-    found = _first_that_matters(tests, chance)
+def _if_same_subjects(evidence: Evidence, tests: list[Likeness], subjects: Ints) -> Flag | None:
+    found = _first_that_matters(tests, CHANCE)
     if not found or (evidence.plan.free and found.correlation < _OF_ONE_SUBJECT):
         return None
     return _same_subjects(evidence, subjects)
 
 
 def _in_another_order(evidence: Evidence) -> Flag | None:
-    if evidence.plan.walk is not None or not (other := other_order(evidence)):
-        return None
-    name, times = other
-    if not (
-        found := _first_that_matters(_along(evidence, np.argsort(times, kind="stable")), CHANCE)
-    ):
-        return None
+    orders = [] if evidence.plan.walk is not None else other_orders(evidence)
+    for name, times in orders:
+        order = np.argsort(times, kind="stable")
+        tests = _along(evidence, order[times[order] >= 0])
+        if found := _first_that_matters(tests, CHANCE / len(orders)):
+            return _alike_in_time(found, name, times)
+    return None
+
+
+def _alike_in_time(found: Likeness, name: Any, times: Ints) -> Flag:
     seen = (
         f"Rows that are close in {name!r} are more alike than chance (correlation "
         f"{found.correlation:.2f})"
@@ -278,13 +358,27 @@ def _in_the_tables_order(evidence: Evidence) -> Flag | None:
     return _alike_neighbours(evidence, found, " in spread" * found.spread) if found else None
 
 
+def _melted_or_serial(evidence: Evidence) -> Flag | None:
+    plan, serial = evidence.plan, _in_the_tables_order(evidence)
+    if plan.clustered or plan.small_strata or plan.walk is not None:
+        return serial
+    if not (stacked := _in_stacked_visits(evidence)):
+        return serial
+    tests, subjects, visits = stacked
+    melted = _if_same_subjects(evidence, tests, subjects)
+    if melted and serial:
+        shared = [subjects] if evidence.of_model else [subjects, visits]  # by all the groups
+        left = _along(evidence, np.arange(evidence.sample.n), beyond=shared)
+        return serial if _first_that_matters(left, CHANCE) else melted
+    return melted or serial
+
+
 def neighbours(evidence: Evidence) -> Flag | None:
     """The check."""
-    if evidence.sample.times is not None:
-        return _in_visits(evidence, evidence.sample.times)
-    if not evidence.plan.free and (flag := _in_visits(evidence, evidence.plan.row_strata)):
-        return flag
-    flag = _in_another_order(evidence) or _in_the_tables_order(evidence)
-    if flag or not evidence.plan.free or not (stacked := _stacked_visits(evidence)):
-        return flag
-    return _in_visits(evidence, *stacked)
+    plan, times = evidence.plan, evidence.sample.times
+    if times is not None or not plan.free:
+        visits = plan.row_strata if times is None else times
+        flag = _if_same_subjects(evidence, *_in_known_visits(evidence, visits))
+        if flag or times is not None:
+            return flag
+    return _in_another_order(evidence) or _melted_or_serial(evidence)

@@ -338,7 +338,7 @@ def floor_note(floor: float) -> str:
     """A warning where the design, and not the number of draws, keeps p from being small."""
     if floor <= LOW_FLOOR:
         return ""
-    hopeless = f", so nothing can be significant at {ALPHA}" if floor > ALPHA else ""
+    hopeless = f", so nothing can be significant at {ALPHA}" if round(floor, 9) > ALPHA else ""
     return f"The design has so few labellings that no p below {floor:.3g} exists{hopeless}."
 
 # %% ../../nbs/samples/results.ipynb #19389878

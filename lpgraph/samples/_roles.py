@@ -16,20 +16,20 @@ import numpy as np
 import pandas as pd
 
 from ..core._tables import Bools, Floats, Ints, are_packed_dates, declared, spells_date
-from ._identifiers import EDGE, chance_of_no_ties
+from ._identifiers import are_ranks, at_edges, chance_of_no_ties
 from ._rows import Inputs
 
 # %% ../../nbs/samples/roles.ipynb #cf9893d5
 _ID_NAME = re.compile(
-    r"(?i:(^|[\W_])(id|uuid|identifier|barcode)($|[\W_])|^(unnamed.*|index|rownames?|#)$"
+    r"(?i:(^|[\W_])(id|uuid|identifier|barcode)($|[\W_])"
     r"|^(row|sample|subject|patient|participant)[\W_]?(id|no\.?|nr|number|name|#)?$)|[a-z]I[Dd]$"
-    r"|^[Nn][or]\.?$"
 )
+_ROW_NAME = re.compile(r"(?i:unnamed.*|index|rownames?|#)|[Nn][or]\.?")  # of rows, not of subjects
 
 
 def is_id_name(name: str) -> bool:
     """Whether a column's name suggests identifiers."""
-    return bool(_ID_NAME.search(name))
+    return bool(_ID_NAME.search(name) or _ROW_NAME.fullmatch(name))
 
 
 def date_or_identifier(name: str, cells: Sequence[str]) -> str | None:
@@ -52,6 +52,7 @@ def too_varied(cells: Sequence[str]) -> str | None:
 # %% ../../nbs/samples/roles.ipynb #bdd487be
 _FEW = 6  # measurements that are fewer often rise by chance
 _SEVERAL = 20  # whole measurements that are fewer often have no tie
+_LONGEST_SCALE = 11  # values, as in a rating from 0 to 10
 _UNLIKELY = 0.01  # for a measurement; six numbers in a run are the fewest to reach it
 
 
@@ -70,7 +71,8 @@ def not_measured(
     fills_range, rises = np.ptp(values) == len(counts) - 1, (np.diff(values) > 0).all()
     if len(counts) < len(values):  # subjects are numbered from 1, and have about as many rows each
         numbered = fills_range and values.min() in (0, 1) and counts.max() <= 3 * counts.min()
-        return "identifier" if numbered and is_id_name(name) else None
+        rating = _ROW_NAME.fullmatch(name) and len(counts) <= _LONGEST_SCALE
+        return "identifier" if numbered and is_id_name(name) and not rating else None
     crowded = among * chance_of_no_ties(values, np.zeros(len(values), np.intp)) < _UNLIKELY
     if is_id_name(name) and (
         fills_range or crowded or len(values) >= (_FEW if rises else _SEVERAL)
@@ -115,7 +117,7 @@ def could_name_rows(inputs: Inputs) -> Ints:
         return np.empty(0, dtype=np.intp)
     places = np.arange(frame.shape[1])
     numeric = np.array([dtype.kind in "biuf" for dtype in frame.dtypes], dtype=bool)
-    outer = places[numeric & (np.minimum(places, places[::-1]) < EDGE)]
+    outer = places[numeric & at_edges(places)]
     head = frame.iloc[:_FEW, outer].to_numpy(float, na_value=np.nan)
     fractional = (np.nan_to_num(head, posinf=0, neginf=0) % 1).any(axis=0)
     return np.union1d(places[~numeric], outer[~fractional])
@@ -132,10 +134,8 @@ def unmeasured(inputs: Inputs) -> dict[int, str]:
         return {}
     tried = tried[~are_kept(inputs)[tried]].tolist()
     kinds = {j: kind_of(str(inputs.columns[j]), inputs.data.iloc[:, j], len(tried)) for j in tried}
-    are_ranks = list(kinds.values()).count("row number") > max(2, len(tried) / 2)
-    found = {
-        j: kind for j, kind in kinds.items() if kind and (kind != "row number" or not are_ranks)
-    }
+    ranked = are_ranks(list(kinds.values()).count("row number"), len(tried))
+    found = {j: kind for j, kind in kinds.items() if kind and not (ranked and kind == "row number")}
     return found if len(found) < len(inputs.columns) else {}
 
 

@@ -16,6 +16,7 @@ import pandas as pd
 from scipy import sparse
 
 from lpgraph.core._tables import (
+    Bools,
     Ints,
     as_frame,
     comes_from,
@@ -196,6 +197,7 @@ class Inputs:
     design: Design | None = None  # given as `blocks`, by a workflow that tests part of a study
     identifiers: pd.DataFrame | None = None  # columns that are not tested, and may name subjects
     places: Ints | None = None  # of `columns` among those that were gathered, once some are gone
+    usable: Bools | None = None  # the rows that have a place in a design that a check assumed
 
     def only(self, chosen: Ints) -> "Inputs":
         """The inputs with the feature columns at these positions."""

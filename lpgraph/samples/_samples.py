@@ -313,7 +313,7 @@ def _complete_rows(inputs: Inputs, table: Encoded, nan_policy: str, can_keep: bo
         if (missing := _missing_labels(labels)).any():
             what = "label" if role in ("groups", "blocks") else "value"
             faults.append((f"{role} has a missing {what}", missing, labels.columns, ""))
-    complete = np.ones(len(inputs.rows), dtype=bool)
+    complete = np.ones(len(inputs.rows), bool) if inputs.usable is None else inputs.usable.copy()
     for what, missing, columns, remedy in faults:
         fault = f"{what} {_where(missing, inputs.rows, columns)}"
         if nan_policy == "raise":

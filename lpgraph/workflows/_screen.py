@@ -14,6 +14,7 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
+from ..core._chunks import column_chunks
 from ..core._options import check_count
 from ..core._tables import Floats, Ints, listing
 from ..design._permutations import Resampling, resampling
@@ -207,14 +208,32 @@ def _notes(
     return [*notes, *design_notes(sample)]
 
 # %% ../../nbs/workflows/screen.ipynb #aaba3aea
+def _counts_in(whole: Inputs, places: Ints) -> Floats:
+    """These columns, with 0 in a gap, and in each column that holds anything but counts."""
+    frame = whole.features(places)
+    numeric = np.array([dtype.kind in "iuf" for dtype in frame.dtypes], dtype=bool)
+    X = np.zeros(frame.shape)
+    X[:, numeric] = frame.iloc[:, numeric].to_numpy(float, na_value=0)
+    return np.where(((X >= 0) & (X.round() == X) & np.isfinite(X)).all(axis=0), X, 0)
+
+
+def _other_counts(whole: Inputs, used: Ints) -> Floats:
+    """Each row's sum over the counts that are not `used`."""
+    places = np.delete(np.arange(len(whole.columns)), list(unmeasured(whole)))
+    parts = column_chunks((n := len(whole.rows), len(places)))
+    totals = np.concatenate([_counts_in(whole, places[part]).sum(axis=0) for part in parts])
+    # A large column that outweighs all the smaller ones, as an income would, hides their depth.
+    ascending = np.sort(totals[totals > 0])
+    swamps = (2 * ascending > ascending.cumsum()) & (ascending > np.median(ascending))
+    others = places[(totals < ascending[swamps].min(initial=np.inf)) & ~np.isin(places, used)]
+    sums = (_counts_in(whole, others[part]).sum(axis=1) for part in column_chunks((n, len(others))))
+    return sum(sums, np.zeros(n))
+
+
 def _with_the_rest(inputs: Inputs, whole: Inputs) -> Inputs:
-    """The inputs with the sum of the other columns, since a row's depth is that of all of them."""
-    used = np.asarray(inputs.places)
-    others = np.delete(np.arange(len(whole.columns)), [*used, *unmeasured(whole)])
-    part = whole.only(others).data
-    rest = part.sum(axis=1, numeric_only=True) if isinstance(part, pd.DataFrame) else part.sum(1)
-    data = inputs.features().copy()
-    data.insert(len(used), "the other columns", np.ravel(rest), allow_duplicates=True)
+    """The inputs with the sum of the other counts, since a row's depth is that of all of them."""
+    used, data = np.asarray(inputs.places), inputs.features().copy()
+    data.insert(len(used), "the other columns", _other_counts(whole, used), allow_duplicates=True)
     return replace(inputs, data=data, columns=data.columns, places=np.r_[used, len(whole.columns)])
 
 
