@@ -220,7 +220,10 @@ _SHARED = 1.25  # that ratio of variances; independent short series reach about 
 
 
 def _share_shocks(terms: Floats, times: Ints, blocks: Ints) -> bool:
-    together, apart = (((totals_by(s) @ terms) ** 2).sum() for s in (times, crossed(times, blocks)))
+    steps = np.unique(times, return_inverse=True)[1]
+    rounds = steps // max(round((steps.max() + 1) * (blocks.max() + 1) / len(steps)), 1)
+    sets = rounds, crossed(rounds, blocks)
+    together, apart = (((totals_by(own) @ terms) ** 2).sum() for own in sets)
     return bool(together > _SHARED * apart)
 
 
