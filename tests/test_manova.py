@@ -56,11 +56,18 @@ def test_vegans_values(name, formula, term, ratio, share, data_folder):
     assert f"{row['statistic']:.{len(ratio) - 2}f}" == ratio and round(row["r_squared"], 8) == share
 
 
-def test_clubsandwichs_interval():
+def test_clubsandwichs_interval(monkeypatch):
     """R: conf_int(lm(weight ~ factor(Diet) * Time), "CR2", cluster = Chick), on diets 2 and 3."""
     chicks = public("ChickWeight").query("Diet in (2, 3)")
-    rows = lp.manova(chicks, "C(Diet) * Time", blocks="Chick", **QUICK).features.loc["C(Diet):Time"]
-    assert np.allclose(rows[["estimate", "low", "high"]], [2.813735, -0.756151, 6.38362], atol=1e-5)
+
+    def limits():
+        found = lp.manova(chicks, "C(Diet) * Time", blocks="Chick", **QUICK)
+        return found.features.loc["C(Diet):Time", ["estimate", "low", "high"]]
+
+    in_r = [2.813735, -0.756151, 6.38362]
+    assert np.allclose(limits(), in_r, atol=0.02)  # ten chicks a side are allowed a little skew
+    monkeypatch.setattr("lpgraph.effects._skew._MOST_ALLOWED", 0)
+    assert np.allclose(limits(), in_r, atol=1e-5)
 
 
 def test_one_factor_has_permanovas_f(rng):

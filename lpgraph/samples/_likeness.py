@@ -177,10 +177,10 @@ def serial_likeness(
 _STAYING = 0.6  # two visits for each subject give 0.5, and a shuffle about 1
 
 
-def stays(values: Floats | Ints) -> bool:
-    """Whether they change between neighbouring rows far less often than in a shuffled table."""
+def stays(values: Floats | Ints, most: float = _STAYING) -> bool:
+    """Whether they change between neighbouring rows at `most` this often, where a shuffle is 1."""
     shares = np.unique(values, return_counts=True)[1] / len(values)
-    return bool((np.diff(values) != 0).mean() <= _STAYING * (1 - shares @ shares))
+    return bool((np.diff(values) != 0).mean() <= most * (1 - shares @ shares))
 
 # %% ../../nbs/samples/likeness.ipynb #915313a9
 def intraclass_likeness(scores: Floats, model: LinearModel, sets: Ints) -> Likeness:

@@ -129,11 +129,14 @@ def _along(evidence: Evidence, order: Ints, beyond: Iterable[Ints] = ()) -> list
     ]
 
 
+_SELDOM = 0.2  # of a shuffle's changes of group; with more, a slow drift falls on all groups alike
+
+
 def _between_runs(residuals: Floats, model: LinearModel, codes: Ints) -> list[Likeness]:
     """Of the rows in each of √m runs of a cell of m rows, if the groups follow each other."""
     cells = np.asarray(model.strata)
     sizes = np.bincount(cells)[cells]
-    if not stays(codes) or sizes.min() < FEWEST_ROWS**2:  # a drift falls on mixed groups alike
+    if not stays(codes, _SELDOM) or sizes.min() < FEWEST_ROWS**2:
         return []
     turns = turns_in(cells, np.arange(len(cells)) * 1.0)
     runs = crossed(cells, turns * np.sqrt(sizes).astype(np.intp) // sizes)
@@ -224,34 +227,51 @@ def _layouts(sample: Sample, of_model: bool) -> Iterator[_Layout]:
 # %% ../../nbs/samples/neighbours.ipynb #2cfbda2d
 _CORNER = 64, 32  # subjects, and visits; they show a correlation of 0.1
 _NEAR_BEST = 0.7  # half of four visits gives √(2/3) of the z-score, and noise far less
+_WORTH_TESTING = 1  # a z-score; the corner's share of any that could be flagged is larger
 
 
-def _z_in_corner(evidence: Evidence, layout: _Layout) -> float:
-    """Of the products of a subject's successive residuals. NaN if a subject changes its group."""
-    chosen = np.argsort(-layout.periods, kind="stable")[: _CORNER[0] // FEWEST_ROWS]
-    width = min(layout.periods.max(), _CORNER[0] // len(chosen))
-    visits, turns = np.indices((min(layout.n_visits, _CORNER[1]), len(chosen) * width))
-    series = chosen[turns // width]
-    wanted = layout.starts[series] + layout.periods[series] * visits + turns % width
+def _corner(layout: _Layout) -> Ints:
+    """Visits × series × subjects: the row at each of those places, or −1 if there is none."""
+    chosen = np.argsort(-layout.periods, kind="stable")[: _CORNER[0] // FEWEST_ROWS, None]
+    turns = np.arange(min(layout.periods.max(), _CORNER[0] // len(chosen)))
+    visits = np.arange(min(layout.n_visits, _CORNER[1]))[:, None, None]
+    wanted = layout.starts[chosen] + layout.periods[chosen] * visits + turns
     rows = np.searchsorted(layout.places[:-1], wanted)
-    there = (layout.places[rows] == wanted) & (layout.series[rows] == series)
-    rows = rows[there := there & (turns % width < layout.periods[series])]
-    if not (evidence.of_model or constant_on(evidence.sample.codes[rows], turns[there])):
-        return np.nan
-    moments, scores = np.zeros_like(layout.places), evidence.scores(rows)
-    moments[rows] = crossed(evidence.cells_and_terms[0][rows], series[there], visits[there])
-    E = np.zeros((*wanted.shape, scores.shape[1]))
-    E[there] = departures(scores, evidence.model(moments, rows))
-    products = (E[1:] * E[:-1]).sum(axis=2)
-    return float(products.sum() / (np.linalg.norm(products) + TINY))
+    there = (layout.places[rows] == wanted) & (layout.series[rows] == chosen)
+    return np.where(there & (turns < layout.periods[chosen]), rows, -1)
+
+
+def _keep_their_groups(corner: Ints, codes: Ints) -> bool:
+    subjects = np.broadcast_to(np.arange(corner[0].size).reshape(corner.shape[1:]), corner.shape)
+    return constant_on(codes[corner[corner >= 0]], subjects[corner >= 0])
+
+
+def _z_scores(evidence: Evidence, corners: list[Ints]) -> list[float]:
+    """Of the products of a subject's successive residuals, about their visits' means."""
+    rows = np.unique(np.concatenate([corner[corner >= 0] for corner in corners]))
+    residuals = departures(evidence.scores(rows), evidence.model(evidence.cells_and_terms[0], rows))
+    z_scores = []
+    for corner in corners:
+        there = (corner >= 0)[..., None]
+        E = residuals[np.searchsorted(rows, corner)] * there
+        E -= there * E.sum(axis=2, keepdims=True) / there.sum(axis=2, keepdims=True).clip(1)
+        products = (E[1:] * E[:-1]).sum(axis=3)
+        z_scores.append(float(products.sum() / (np.linalg.norm(products) + TINY)))
+    return z_scores
 
 
 def _in_stacked_visits(evidence: Evidence) -> tuple[list[Likeness], Ints, Ints] | None:
     """The likeness under the best layout, allowing for the search; its subjects; and its visits."""
     sample, of_model = evidence.sample, evidence.of_model
-    tried = {layout: _z_in_corner(evidence, layout) for layout in _layouts(sample, of_model)}
-    tried = {layout: z for layout, z in tried.items() if not np.isnan(z)}
-    if (best := max(tried.values(), default=0)) <= 0:
+    corners = {layout: _corner(layout) for layout in _layouts(sample, of_model)}
+    if not of_model:
+        corners = {
+            key: rows for key, rows in corners.items() if _keep_their_groups(rows, sample.codes)
+        }
+    if not corners:
+        return None
+    tried = dict(zip(corners, _z_scores(evidence, list(corners.values())), strict=True))
+    if (best := max(tried.values())) < _WORTH_TESTING:
         return None
     near = (layout for layout, z in tried.items() if z >= _NEAR_BEST * best)
     layout = max(
