@@ -235,6 +235,18 @@ def shuffled_with_dates(rng: Generator) -> Study:
     return {"X": table.sample(frac=1, random_state=rng), "groups": "later"}
 
 
+def melted_with_gaps(rng: Generator) -> Study:
+    study = melted(rng)
+    X = np.where(rng.random((len(study["X"]), 1)) < 0.03, np.nan, study["X"])
+    return study | {"X": X, "nan_policy": "omit"}
+
+
+def monthly(rng: Generator) -> Study:
+    month = np.arange(144) % 12
+    X = series("AR(1) 0.7", rng, 144, 2) + np.sin(month / 2)[:, None]
+    return {"X": X, "groups": np.arange(144) >= 72, "covariates": pd.Categorical(month)}
+
+
 def confounded_series(rng: Generator) -> Study:
     later = np.arange(600) >= 300
     heat = rng.normal(size=600) + later
@@ -269,7 +281,9 @@ WRONG: dict[str, Draw] = {
     "paired donors with 20 cells in a sample": paired_donors,
     "visits as blocks, and the subjects left out": visits_as_blocks,
     "one visit after another, and no subjects": melted,
+    "the same, with 3% of the rows missing": melted_with_gaps,
     "a shuffled series with its dates": shuffled_with_dates,
+    "a monthly series, adjusted for month": monthly,
     "two stretches of AR(1) 0.5 with a confounder": confounded_series,
     "customer numbers run on": partial(with_column, "customer_id", 5000 + np.arange(120)),
     "dates as text": partial(with_column, "day", DAYS),

@@ -102,11 +102,11 @@ def _two_margins(codes: Ints, units: Ints, around: dict[str, Ints], profile: Int
 def _distinct_columns(blocks: Ints, names: tuple[Any, ...]) -> dict[str, Ints]:
     if blocks.shape[1] > MAX_BLOCK_COLUMNS:
         raise ValueError(f"blocks has {blocks.shape[1]} columns; the limit is {MAX_BLOCK_COLUMNS}.")
-    named = len(set(names)) == blocks.shape[1] and all(isinstance(name, str) for name in names)
+    distinct = len(set(names)) == blocks.shape[1]
     found = {}
     for place, column in enumerate(map(numbered, blocks.T)):
         name = f"column {place}" if blocks.shape[1] > 1 else ""
-        if named:
+        if distinct and isinstance(names[place], str):
             name = repr(names[place])
         found[column.max(), column.tobytes()] = name, column
     return dict(found[key] for key in sorted(found))

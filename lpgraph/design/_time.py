@@ -27,7 +27,7 @@ from lpgraph.design._autocorrelation import (
 )
 from ._blocks import block_terms
 from ._covariates import Covariates, cells_and_terms
-from ._designs import Design, crossed, sums_of_hashes, turns_in
+from ._designs import Design, crossed, numbered, sums_of_hashes, turns_in
 from lpgraph.design._lengths import (
     FEWEST_STRETCHES,
     MOST_LEFT_OUT,
@@ -227,6 +227,22 @@ def _share_shocks(terms: Floats, times: Ints, blocks: Ints) -> bool:
     return bool(together > _SHARED * apart)
 
 
+_MOST_ABSORBED = 0.03  # permutations that lose more of their variance add half a point to the level
+
+
+def _absorbed(model: LinearModel, cut: Stretches) -> float:
+    """The share of the stretches' indicators that the model explains, beyond their mean."""
+    units, strata = cut.design.row_units, numbered(np.asarray(model.strata)[cut.rows])
+    if model.basis is not None:
+        model = LinearModel(strata).including(model.basis[cut.rows])
+    cells = crossed(units, strata)
+    by_strata = np.bincount(cells)[cells] / np.bincount(strata)[strata]
+    by_terms = 0 if model.basis is None else ((totals_by(units) @ model.basis) ** 2).sum()
+    return float(
+        (by_strata - np.bincount(units)[units] / len(units)).mean() + by_terms / len(units)
+    )
+
+
 def stretches(
     plan: Design, covariates: Covariates | None, times: Ints, X: Floats, assumed: bool = False
 ) -> Stretches:
@@ -242,13 +258,14 @@ def stretches(
     if (starts := _starts_if_brief(blocks, times)) is not None:
         plan = replace(Design.unrestricted(plan.by_row(plan.labels)), terms=plan.terms)
         times, blocks = starts, one_series
-    adjusted = residualised(
-        some_columns(X), _model(replace(plan, labels=0 * plan.labels), covariates)
-    )
+    model = _model(replace(plan, labels=0 * plan.labels), covariates)
+    adjusted = residualised(some_columns(X), model)
     plain = batch_means_differ(adjusted, plan.by_row(plan.labels).astype(np.intp), times)
     contrasts = partial(_contrasts, X, plan, covariates, assumed)
     centred = replace(plan, terms=block_terms([blocks], plan.terms)) if blocks.any() else plan
     cut = _cut(centred, times, one_series, contrasts(), X, assumed, plain)
+    if assumed and not plain and _absorbed(model, cut) > _MOST_ABSORBED:
+        cut = _cut(centred, times, one_series, contrasts(), X, False, plain)
     too_few = cut.counts.min() < FEWEST_STRETCHES
     if too_few and blocks.any() and not _share_shocks(next(contrasts()), times, blocks):
         return _cut(plan, times, blocks, contrasts(), X, assumed, plain)
