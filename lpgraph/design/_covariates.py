@@ -158,12 +158,13 @@ def _overlap(adjusted: Design, plan: Design) -> Floats:
     )
 
 
-def _no_overlap(group: Any, names: Any) -> NoOverlapError:
+def _no_overlap(group: Any, names: Any, plan: Design) -> NoOverlapError:
     subject = (
         f"covariates {listing(names)} set" if len(names) > 1 else f"covariate {listing(names)} sets"
     )
+    start = f"With each {plan.unit} as one unit, the" if plan.clustered else "The"
     return NoOverlapError(
-        f"The {subject} the group "
+        f"{start} {subject} the group "
         f"{listing([group])} wholly apart from the others, so its effect cannot be separated from "
         "theirs. Leave out that covariate or that group, or add rows that overlap."
     )
@@ -186,7 +187,7 @@ def _check_cells(plan: Design, cells: dict[int, Ints], names: pd.Index, groups: 
 
     for group in np.flatnonzero(apart(list(cells.values()))):
         alone = [j for j in cells if apart([cells[j]])[group]]
-        raise _no_overlap(groups[group], names[alone[:1] or list(cells)])
+        raise _no_overlap(groups[group], names[alone[:1] or list(cells)], plan)
 
 # %% ../../nbs/design/covariates.ipynb #7a12709d
 _SUSPECT = 0.4  # the prior leaves less overlap than this to any group that is set apart
@@ -215,7 +216,7 @@ def _check_overlap(
 
     def refuse(apart: Bools, used: list[int]) -> None:
         if apart.any():
-            raise _no_overlap(groups[apart.argmax()], covariates.names[used])
+            raise _no_overlap(groups[apart.argmax()], covariates.names[used], plan)
 
     def values(used: list[int]) -> Floats:
         return covariates.values[:, np.isin(covariates.origin, used)]

@@ -85,14 +85,17 @@ def on_verdict(sample: Sample, sizes: pd.Series, test: str, differ: bool) -> str
 def on_too_few(sample: Sample, sizes: pd.Series) -> str:
     """The verdict where stretches, or assumed units, allow hardly any small p; else nothing."""
     plan = sample.design_of_blocks
-    if not (plan.clustered and (sample.assumed_units or plan.unit == STRETCH)):
+    in_sets = plan.clustered and (sample.assumed_units or plan.unit == STRETCH)
+    if not (in_sets or sample.n_between):
         return ""
     if (floor := sample.design.smallest_pvalue()) <= LOW_FLOOR:
         return ""
     consequence = "" if round(floor, 9) > ALPHA else ", and only an extreme difference could show"
+    among = f"with each {sample.design.unit} as one unit" if in_sets else "among rows far apart"
+    why = f"no p below {floor:.2g} exists{consequence}" if floor < 1 else "none can be compared"
     return (
         f"There are too few independent units to tell whether the {_groups(sample, sizes)} differ: "
-        f"with each {sample.design.unit} as one unit, no p below {floor:.2g} exists{consequence}."
+        f"{among}, {why}."
     )
 
 

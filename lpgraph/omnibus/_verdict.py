@@ -187,6 +187,7 @@ class Omnibus:
         null, notes = replace(scored, values=statistics), _notes(self.table, self.source)
         pvalue = 1 / (null.n_resamples + 1) if null.undrawn else _reaching(statistics)
         if not isinstance(self.source, AsymptoticNull):
+            pvalue = max(pvalue, self.table.sample.design.smallest_pvalue())  # draws can miss ties
             return Verdict(float(statistics[0]), pvalue, null, tuple(notes))
         notes.append(
             f"The p-value is approximate: {len(statistics) - 1:,} draws from a normal law stood in "

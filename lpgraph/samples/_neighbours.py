@@ -212,9 +212,10 @@ def _layouts(sample: Sample, of_model: bool) -> Iterator[_Layout]:
     parts = [way for way in factors if (np.diff(way) >= 0).all() and way[-1]]
     parts += [np.zeros_like(sample.codes)] if of_model or not parts else []
     numberings, index = [sample.kept], sample.rows
-    counts_rows = index.dtype.kind in "iu" and index.is_monotonic_increasing and index.is_unique
-    if counts_rows and np.ptp(sample.kept) < np.ptp(index) < 2 * sample.n:  # most rows are left
-        numberings.append(index.to_numpy(np.intp))
+    if index.dtype.kind in "iu" and index.is_monotonic_increasing and index.is_unique:
+        numbers = index.to_numpy(np.intp)
+        if np.ptp(sample.kept) < np.ptp(numbers) < 2 * sample.n:  # most rows are left
+            numberings.append(numbers)
     for places, series in product(numberings, parts):
         starts = places[np.flatnonzero(np.diff(series, prepend=-1))]
         spans = places[np.cumsum(np.bincount(series)) - 1] - starts + 1
@@ -351,22 +352,27 @@ def _in_another_order(evidence: Evidence) -> Flag | None:
         order = np.argsort(times, kind="stable")
         tests = _along(evidence, order[times[order] >= 0])
         if found := _first_that_matters(tests, CHANCE / len(orders)):
-            return _alike_in_time(found, name, times)
+            return _alike_in_time(found, name, times, evidence.sample.codes)
     return None
 
 
-def _alike_in_time(found: Likeness, name: Any, times: Ints) -> Flag:
+def _alike_in_time(found: Likeness, name: Any, times: Ints, codes: Ints) -> Flag:
     seen = (
         f"Rows that are close in {name!r} are more alike than chance (correlation "
         f"{found.correlation:.2f})"
     )
+    undated = times < 0
+    without = f", and the {undated.sum():,} rows without one were left out" * bool(undated.any())
+    remedy = Remedy(
+        f"{seen}, so that was taken as time{without}; state the true design with blocks= or "
+        "time=, or pass checks='report' to take the rows as independent.",
+        times=times,
+    )
+    # What is left of a group that lost most of its rows could not stand for it.
+    gutted = (2 * np.bincount(codes, undated) > np.bincount(codes)).any()
+    advice = "Fill in its gaps, and pass it" if gutted else "Pass that"
     return Flag(
-        f"{seen}, so the p-value is too small. Pass that as time=.",
-        Remedy(
-            f"{seen}, so that was taken as time; state the true design with blocks= or time=, or "
-            "pass checks='report' to take the rows as independent.",
-            times=times,
-        ),
+        f"{seen}, so the p-value is too small. {advice} as time=.", None if gutted else remedy
     )
 
 

@@ -13,6 +13,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
+from scipy.stats import spearmanr
 
 from ..core._chunks import column_chunks
 from ..core._options import check_count
@@ -24,6 +25,7 @@ from ..lp._glp import GLPSettings, glp_test
 from ..samples._assumptions import allowing, ready_or_undecided
 from ..samples._checks import MISLED_BY_DEPTH
 from ..samples._examination import inspected_table
+from ..samples._flags import CHANCE
 from ..samples._metrics import metric_name
 from ..samples._results import Checked, design_notes, draw, number
 from ..samples._roles import could_name_rows, keeping, unmeasured
@@ -217,17 +219,27 @@ def _counts_in(whole: Inputs, places: Ints) -> Floats:
     return np.where(((X >= 0) & (X.round() == X) & np.isfinite(X)).all(axis=0), X, 0)
 
 
+def _row_sums(whole: Inputs, places: Ints) -> Floats:
+    parts = column_chunks((n := len(whole.rows), len(places)))
+    return sum((_counts_in(whole, places[part]).sum(axis=1) for part in parts), np.zeros(n))
+
+
 def _other_counts(whole: Inputs, used: Ints) -> Floats:
     """Each row's sum over the counts that are not `used`."""
     places = np.delete(np.arange(len(whole.columns)), list(unmeasured(whole)))
-    parts = column_chunks((n := len(whole.rows), len(places)))
+    parts = column_chunks((len(whole.rows), len(places)))
     totals = np.concatenate([_counts_in(whole, places[part]).sum(axis=0) for part in parts])
-    # A large column that outweighs all the smaller ones, as an income would, hides their depth.
     ascending = np.sort(totals[totals > 0])
-    swamps = (2 * ascending > ascending.cumsum()) & (ascending > np.median(ascending))
-    others = places[(totals < ascending[swamps].min(initial=np.inf)) & ~np.isin(places, used)]
-    sums = (_counts_in(whole, others[part]).sum(axis=1) for part in column_chunks((n, len(others))))
-    return sum(sums, np.zeros(n))
+    swamps = 2 * ascending > ascending.cumsum()
+    swamps[: (len(ascending) + 1) // 2] = False  # so does any column among the first few
+    counted = totals < ascending[swamps].min(initial=np.inf)
+    # A column that outweighs all the smaller ones may be an income, and would hide their depth.
+    # A dominant taxon rises with their sum or, at a fixed depth, falls.
+    small = _row_sums(whole, places[counted])
+    for j in np.flatnonzero(~counted):
+        large = _row_sums(whole, places[[j]])
+        counted[j] = np.ptp(large) * np.ptp(small) and spearmanr(large, small).pvalue < CHANCE
+    return _row_sums(whole, places[counted & ~np.isin(places, used)])
 
 
 def _with_the_rest(inputs: Inputs, whole: Inputs) -> Inputs:
