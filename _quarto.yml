@@ -223,6 +223,7 @@ website:
             contents:
               - lp/partition.ipynb
               - lp/chart.ipynb
+              - lp/ties.ipynb
               - lp/glp.ipynb
               - lp/transformer.ipynb
           - section: Graphs

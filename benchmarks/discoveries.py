@@ -42,9 +42,8 @@ def sets() -> Iterator[Row]:
         X = np.random.default_rng(seed).poisson(
             3 + 3 * np.outer(groups, np.arange(300) // 3 % 10 == 1)
         )
-        return lp.screen(
-            X, groups, {s: range(3 * s, 3 * s + 3) for s in range(100)}, rng=seed
-        ).table
+        members = {s: range(3 * s, 3 * s + 3) for s in range(100)}
+        return lp.screen(X, groups, members, test="glp", rng=seed).table
 
     yield _row("screen, GLP, 100 sets of three counts, 25 + 15 rows", run, 50)
 

@@ -144,10 +144,10 @@ def _parser() -> argparse.ArgumentParser:
     compare.add_argument("--control", metavar="LABEL", help="test each group against this one")
     sets.add_argument("--sets", type=Path, required=True, metavar="FILE", help="GMT or GMX")
     sets.add_argument("--min-size", type=int, default=1, metavar="N", help="skip smaller sets")
-    for command, default in [(demo, "compare"), (compare, "compare"), (sets, "glp")]:
+    for command in (demo, compare, sets):
         names = [*TESTS, "balance"] if command is compare else list(TESTS)
-        meaning = f"{', '.join(names)} (default: {default})"
-        command.add_argument("--test", default=default, metavar="NAME", help=meaning)
+        meaning = f"{', '.join(names)} (default: compare)"
+        command.add_argument("--test", default="compare", metavar="NAME", help=meaning)
     for command in (demo, compare, sets, model):
         _add_test_options(command)
     parser.set_defaults(order=None, weights=None, control=None)

@@ -51,7 +51,9 @@ ENTRIES = {
         lp.screen(X, g, {"all": columns_of(X)}, test="energy", **QUICK).table["statistic"].item()
     ),
     "screen-glp": lambda X, g: (
-        lp.screen(X, g, {"all": columns_of(X)}, orders=1, **QUICK).table["statistic"].item()
+        lp.screen(X, g, {"all": columns_of(X)}, test="glp", orders=1, **QUICK)
+        .table["statistic"]
+        .item()
     ),
     "balance": lambda X, g: lp.balance(X, g, **QUICK).table["smd"].to_numpy(),
     "balance-matched": lambda X, g: lp.balance(X, g, matched=[True] * 24, **QUICK).statistic,

@@ -59,7 +59,9 @@ def test_screen_accounts_for_every_set(test, genes):
 
 def test_screen_passes_options_and_positions(genes):
     X = genes.iloc[:, :12].to_numpy()
-    table = lp.screen(X, genes["arm"], {"s": [0, 5]}, variant="published", orders=(1, 2)).table
+    table = lp.screen(
+        X, genes["arm"], {"s": [0, 5]}, test="glp", variant="published", orders=(1, 2)
+    ).table
     assert (
         table.loc["s", "pvalue"]
         == lp.glp_test(X[:, [0, 5]], genes["arm"], variant="published", orders=(1, 2)).pvalue

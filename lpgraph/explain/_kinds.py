@@ -88,7 +88,9 @@ def _leading(neg_log_ps: dict[str, float], found: dict[str, Finding]) -> str | N
     pvalues = adjusted(neg_log_ps)
     named = [kind for kind in neg_log_ps if pvalues[kind] <= ALPHA]
     if not named:
-        return ranked(neg_log_ps)[0]
+        return next(
+            (kind for kind in ranked(neg_log_ps) if neg_log_ps[kind] >= -np.log(ALPHA)), None
+        )
     best = max(named, key=neg_log_ps.__getitem__)
     if best == "scale" and (shapes := [kind for kind in named if kind in ("skewness", "tails")]):
         shape = max(shapes, key=neg_log_ps.__getitem__)
@@ -141,6 +143,7 @@ class Account:
 
     neg_log_ps: dict[str, float] = field(default_factory=dict)  # for each kind that was judged
     leading: str | None = None
+    strongest: float = 1  # the least adjusted p-value of a kind or, if sought, of a pattern
     margins: Margins | None = None
     findings: dict[str, Finding] = field(default_factory=dict)  # column by column
     most_of_column: float = np.inf  # the greatest −log p that a single column could have had
@@ -204,10 +207,12 @@ def _add_kinds_of_distances(found: Account, study: WeightedSample, distances: Di
         found.neg_log_ps["missingness"] = found.findings["missingness"].neg_log_p
 
 
-def _has_pattern(sample: Sample, failures: list[str]) -> bool:
+def _pattern_pvalue(sample: Sample, failures: list[str]) -> float:
+    """The least adjusted p-value of a trend, or of a difference that varies."""
     with or_noted("The search for trends and effect modifiers", failures):
-        return bool(trend_table(sample, 0)["significant"].any()) or Variation(sample, 0).found()
-    return False
+        trends = trend_table(sample, 0)["adjusted_pvalue"].dropna()
+        return min([Variation(sample, 0).least_pvalue(), *trends])
+    return 1
 
 
 def account(
@@ -222,9 +227,13 @@ def account(
     else:
         _add_kinds_of_distances(found, study, distances)
 
-    explained = found.failures or min(adjusted(found.neg_log_ps).values(), default=1) <= ALPHA
+    found.strongest = min(adjusted(found.neg_log_ps).values(), default=1)
+    explained, patterned = found.failures or found.strongest <= ALPHA, False
     # A trend, or a shift that varies, is a difference in location that the kinds can miss.
-    patterned = differs and not explained and _has_pattern(sample, found.failures)
+    if not (explained and differs):
+        of_pattern = _pattern_pvalue(sample, found.failures)
+        found.strongest = min(found.strongest, of_pattern)
+        patterned = not explained and of_pattern <= ALPHA
     enough_units = (study.unit_sizes >= SMALLEST["scale"]).sum() > 1
     can_relabel = sample.design.given_weights is None
     if can_relabel and not (explained or patterned) and (enough_units or not found.neg_log_ps):

@@ -132,8 +132,10 @@ _KINDS = {
 _BY_DISTANCE = {"location": "location (the groups' positions)", "scale": "scale (their spread)"}
 
 
-def on_kinds(leading: str, table: pd.DataFrame, by_distance: bool = False) -> str:
+def on_kinds(leading: str | None, table: pd.DataFrame, by_distance: bool = False) -> str:
     """The leading kind, and every other that is significant."""
+    if leading is None:
+        return "No one kind of difference shows by itself." if table["pvalue"].count() else ""
     name = (_KINDS | _BY_DISTANCE if by_distance else _KINDS)[leading]
     if not table.loc[leading, "significant"]:
         return f"No one kind is significant alone; the evidence is strongest for {name}."

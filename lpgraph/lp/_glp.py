@@ -38,6 +38,7 @@ from lpgraph.lp._chart import (
     feature_maps,
 )
 from ._kernel import check_offset
+from ._ties import adjusted_scores
 from ..samples._examination import examined
 from ..samples._results import BULKY, Result, common, draw
 from ..samples._samples import NoVariationError, Sample, prepare
@@ -308,18 +309,18 @@ class GLPSettings:
         )
 
     def analyse(
-        self, given: Sample, sample: Sample, options: Resampling, scores: Sequence[Floats] = ()
+        self, given: Sample, sample: Sample, options: Resampling, scores: Sequence[Floats]
     ) -> _Analysis:
-        """Run the test on `sample`, which is `given.adjusted()`, with its LP `scores` if known."""
+        """Run the test on `sample`, with its LP `scores`. Both are `adjusted_scores` of `given`."""
         if self.variant == "published":
             return _published(sample, self.orders, self.c, self.combine, options)
         return _calibrated(given, sample, self.orders, self.c, self.combine, options, scores)
 
 # %% ../../nbs/lp/glp.ipynb #70102dcc
 def _result(given: Sample, options: Resampling, settings: GLPSettings) -> GLPResult:
-    sample = given.adjusted()
+    sample, scores = adjusted_scores(given, settings.orders[-1])
     with shared_relabellings():  # the aligned orders are scored on the same ones
-        run, wanted = settings.analyse(given, sample, options), settings.orders
+        run, wanted = settings.analyse(given, sample, options, scores), settings.orders
     columns = {
         "statistic": _observe(run.chart.values(), sample.codes)[0][0],
         "pvalue": run.pvalues,

@@ -20,8 +20,8 @@ from ..core._options import check_count
 from ..core._tables import Floats, Ints, listing
 from ..design._permutations import Resampling, resampling
 from ..explain._summary import on_too_few
-from ..lp._basis import lp_scores
 from ..lp._glp import GLPSettings, glp_test
+from ..lp._ties import adjusted_scores
 from ..samples._assumptions import allowing, ready_or_undecided
 from ..samples._checks import MISLED_BY_DEPTH
 from ..samples._examination import inspected_table
@@ -116,8 +116,8 @@ class _Sets:
 
     @cached_property
     def _glp(self) -> tuple[GLPSettings, Sample, list[Floats]]:
-        settings, adjusted = GLPSettings.checked(**self.extra), self.sample.adjusted()
-        return settings, adjusted, lp_scores(adjusted.X, settings.orders[-1])
+        settings = GLPSettings.checked(**self.extra)
+        return settings, *adjusted_scores(self.sample, settings.orders[-1])
 
     @cached_property
     def _columns_of(self) -> list[Ints]:
@@ -297,7 +297,7 @@ def screen(
     groups: Any,
     sets: Any,
     *,
-    test: str | Test = "glp",
+    test: str | Test = "compare",
     alpha: float = 0.05,
     min_size: int = 1,
     method: str = "auto",
@@ -323,7 +323,7 @@ def screen(
     sets : mapping or DataFrame
         Each set's name and its features, or a GMT file as `read_table` returns it.
     test : str or callable
-        A name such as "glp", "compare" or "energy", or any of the package's tests.
+        A name such as "compare", "energy" or "glp", or any of the package's tests.
     alpha : float
         The false discovery rate.
     min_size : int
