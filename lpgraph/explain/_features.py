@@ -248,7 +248,7 @@ def explain(
     nothing = Account()
     with or_noted("The explanation", nothing.failures):
         found = account(sample, seed, distances, differs=pvalue <= ALPHA)
-        if (own := max(OVERRULING * found.strongest, floor)) <= ALPHA < pvalue:
+        if (own := max(OVERRULING * found.overruling, floor)) <= ALPHA < pvalue:
             return tables(found, own)
         return tables(found, pvalue)
     return tables(nothing, pvalue)

@@ -143,7 +143,7 @@ class Account:
 
     neg_log_ps: dict[str, float] = field(default_factory=dict)  # for each kind that was judged
     leading: str | None = None
-    strongest: float = 1  # the least adjusted p-value of a kind or, if sought, of a pattern
+    overruling: float = 1  # the least adjusted p-value that could overrule the overall test
     margins: Margins | None = None
     findings: dict[str, Finding] = field(default_factory=dict)  # column by column
     most_of_column: float = np.inf  # the greatest −log p that a single column could have had
@@ -227,13 +227,15 @@ def account(
     else:
         _add_kinds_of_distances(found, study, distances)
 
-    found.strongest = min(adjusted(found.neg_log_ps).values(), default=1)
-    explained, patterned = found.failures or found.strongest <= ALPHA, False
+    of_kinds = min(adjusted(found.neg_log_ps).values(), default=1)
+    explained = found.failures or of_kinds <= ALPHA
+    # Where the design needs a model, many rows can turn its small bias into any p-value.
+    could_overrule = not differs and sample.design.walk is None
     # A trend, or a shift that varies, is a difference in location that the kinds can miss.
-    if not (explained and differs):
-        of_pattern = _pattern_pvalue(sample, found.failures)
-        found.strongest = min(found.strongest, of_pattern)
-        patterned = not explained and of_pattern <= ALPHA
+    sought = could_overrule or (differs and not explained)
+    of_pattern = _pattern_pvalue(sample, found.failures) if sought else 1
+    patterned = not explained and of_pattern <= ALPHA
+    found.overruling = min(of_kinds, of_pattern) if could_overrule else 1
     enough_units = (study.unit_sizes >= SMALLEST["scale"]).sum() > 1
     can_relabel = sample.design.given_weights is None
     if can_relabel and not (explained or patterned) and (enough_units or not found.neg_log_ps):
