@@ -29,17 +29,34 @@ def test_a_pvalue_that_the_permutations_did_not_give_says_so(rng):
     X = rng.normal(size=(400, 300))
     X[ARM == 1, 1] = X[ARM == 1, 0]
     results = [lp.compare(X[start:], ARM[start:], **QUICK) for start in range(0, 160, 40)]
-    overruled = [r for r in results if (r.null_distribution >= r.statistic).mean() > 0.05]
+    overruled = [result for result in results if result.overruled]
     assert overruled and all(result.pvalue <= 0.05 for result in results)
     for result in overruled:
-        assert "strongest single finding" in result.summary and "permutations" not in result.summary
+        assert (result.null_distribution >= result.statistic).mean() > 0.05
+        assert "test of the leading kind" in result.summary and "permutations" not in result.summary
         assert any("beyond doubt" in note for note in result.notes)
 
 
-def test_without_a_difference_the_permutations_decide(rng):
-    for _ in range(20):
-        result = lp.compare(rng.lognormal(size=(120, 8)), np.arange(120) % 3, **QUICK)
-        assert not any("beyond doubt" in note for note in result.notes)
+@pytest.mark.parametrize(("n", "d"), [(12, 300), (120, 8)])
+def test_without_a_difference_the_permutations_decide(n, d, rng):
+    doses = pd.Categorical(np.arange(n) % 3, ordered=True)
+    assert not any(
+        lp.compare(rng.poisson(0.7, (n, d)), doses, **QUICK).overruled for _ in range(25)
+    )
+
+
+def test_a_trend_that_the_metric_ignores_is_no_finding(rng):
+    doses = np.arange(150) % 3
+    X = rng.lognormal(sigma=0.3, size=(150, 6)) * (1 + doses[:, None])
+    result = lp.compare(X, pd.Categorical(doses, ordered=True), metric="cosine", **QUICK)
+    assert not result.overruled
+
+
+def test_three_ordered_pairs_can_show_a_trend():
+    doses = pd.Categorical(np.arange(6) // 2, ordered=True)
+    assert lp.compare(np.arange(6.0)[:, None] ** 1.5, doses, **QUICK).pvalue == pytest.approx(
+        2 / 90
+    )
 
 
 def test_a_kind_without_evidence_does_not_lead():
@@ -67,13 +84,18 @@ def test_a_design_that_does_nothing_leaves_glp_its_power(role, scale, rng):
 
 
 @settings(max_examples=25)
-@given(st.integers(0, 2**32 - 1), st.sampled_from([0.1, 1 / 3, 7.0]), st.integers(-50, 50))
-def test_tied_scores_ignore_the_unit_and_the_labels(seed, unit, origin):
+@given(st.integers(0, 2**32 - 1), st.sampled_from([0.1, 1 / 3, 7.0]), st.sampled_from([4, 20]))
+def test_tied_scores_ignore_the_unit_and_the_labels(seed, unit, size):
     rng = np.random.default_rng(seed)
-    blocks, groups = np.repeat([0, 1, 2], [17, 19, 23]), np.arange(59) % 2
-    X = rng.poisson(np.array([0.5, 2, 6])[blocks, None], (59, 3))
+    blocks, groups, origin = np.arange(60) // size, np.arange(60) % 2, rng.integers(-50, 50)
+    X = rng.poisson(np.array([0.5, 2, 6])[blocks % 3, None], (60, 3))
     first, second = (
         adjusted_scores(prepare(values, labels, blocks=blocks), 2)[1]
-        for values, labels in [(X, groups), (origin + unit * X, rng.permutation(groups))]
+        for values, labels in [(X, groups), (origin + unit * X, 1 - groups)]
     )
     np.testing.assert_allclose(first, second, atol=1e-8)
+
+
+def test_an_option_of_another_test_names_that_test(rng):
+    with pytest.raises(TypeError, match="no option 'orders'. For that, pass test='glp'"):
+        lp.screen(rng.normal(size=(400, 2)), ARM, {"all": [0, 1]}, orders=2)

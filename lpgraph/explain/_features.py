@@ -23,7 +23,7 @@ from ..effects._locations import Locations, table_means
 from ..effects._margins import MARGINAL, Finding, Margins, margins
 from ..effects._weighted import WeightedSample
 from ._dependence import OwnRanks, correlations, tested_links
-from ._kinds import Account, account, kind_table
+from ._kinds import Account, account, adjusted, kind_table
 from ..samples._results import or_noted
 from ..samples._samples import Sample
 
@@ -126,16 +126,16 @@ def feature_table(
     kinds, pvalues = [kind for kind in ORDERS if kind in floors], as_pvalues(rows["neg_log_p"])
     repeated = repeats(sample, rows["column"], rows["kind"] == list(ORDERS).index("missingness"))
     family = pvalues, repeated, sample.origin[rows["column"]] * len(ORDERS) + rows["kind"]
-    adjusted = np.maximum(_counted_once(holm, *family), floors[kinds].to_numpy()[rows["kind"]])
+    by_holm = np.maximum(_counted_once(holm, *family), floors[kinds].to_numpy()[rows["kind"]])
     columns = {
         "kind": pd.Categorical.from_codes(rows["kind"], kinds),
         "effect": rows["effect"] * 1.0,
         "highest": _named(rows["highest"], sample, levels),
         "lowest": _named(rows["lowest"], sample, levels),
         "pvalue": pvalues,
-        "adjusted_pvalue": adjusted,
+        "adjusted_pvalue": by_holm,
         "fdr_pvalue": _counted_once(benjamini_hochberg, *family),
-        "significant": adjusted <= ALPHA,
+        "significant": by_holm <= ALPHA,
     } | {name: rows[name] * 1.0 for name in ("estimate", "low", "high")}
     codes, names = pd.factorize(sample.features.to_flat_index(), use_na_sentinel=False)
     keys, places = [names, [ORDERS[kind] for kind in kinds]], [codes[rows["column"]], rows["kind"]]
@@ -223,11 +223,11 @@ def explain(
     levels: pd.Index,
     seed: int,
     distances: Distances | None = None,
-    floor: float = 1,
+    floor: float | None = None,
 ) -> Explanation:
     """Explain a sample, given its overall `pvalue`. `levels` is the order of the groups.
 
-    A finding that is beyond doubt can lower a large `pvalue`, as far as the `floor`.
+    With a `floor`, a kind that is beyond doubt can lower a large `pvalue` as far as that.
     """
 
     def tables(found: Account, pvalue: float) -> Explanation:
@@ -248,7 +248,8 @@ def explain(
     nothing = Account()
     with or_noted("The explanation", nothing.failures):
         found = account(sample, seed, distances, differs=pvalue <= ALPHA)
-        if (own := max(OVERRULING * found.overruling, floor)) <= ALPHA < pvalue:
-            return tables(found, own)
-        return tables(found, pvalue)
+        if floor is None or pvalue <= ALPHA or sample.design.walk is not None:
+            return tables(found, pvalue)
+        own = max(OVERRULING * min(adjusted(found.neg_log_ps).values(), default=1), floor)
+        return tables(found, own if own <= ALPHA else pvalue)
     return tables(nothing, pvalue)

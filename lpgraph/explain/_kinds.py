@@ -88,9 +88,8 @@ def _leading(neg_log_ps: dict[str, float], found: dict[str, Finding]) -> str | N
     pvalues = adjusted(neg_log_ps)
     named = [kind for kind in neg_log_ps if pvalues[kind] <= ALPHA]
     if not named:
-        return next(
-            (kind for kind in ranked(neg_log_ps) if neg_log_ps[kind] >= -np.log(ALPHA)), None
-        )
+        alone = (kind for kind in ranked(neg_log_ps) if neg_log_ps[kind] >= -np.log(ALPHA))
+        return next(alone, None)
     best = max(named, key=neg_log_ps.__getitem__)
     if best == "scale" and (shapes := [kind for kind in named if kind in ("skewness", "tails")]):
         shape = max(shapes, key=neg_log_ps.__getitem__)
@@ -143,7 +142,6 @@ class Account:
 
     neg_log_ps: dict[str, float] = field(default_factory=dict)  # for each kind that was judged
     leading: str | None = None
-    overruling: float = 1  # the least adjusted p-value that could overrule the overall test
     margins: Margins | None = None
     findings: dict[str, Finding] = field(default_factory=dict)  # column by column
     most_of_column: float = np.inf  # the greatest −log p that a single column could have had
@@ -207,12 +205,10 @@ def _add_kinds_of_distances(found: Account, study: WeightedSample, distances: Di
         found.neg_log_ps["missingness"] = found.findings["missingness"].neg_log_p
 
 
-def _pattern_pvalue(sample: Sample, failures: list[str]) -> float:
-    """The least adjusted p-value of a trend, or of a difference that varies."""
+def _has_pattern(sample: Sample, failures: list[str]) -> bool:
     with or_noted("The search for trends and effect modifiers", failures):
-        trends = trend_table(sample, 0)["adjusted_pvalue"].dropna()
-        return min([Variation(sample, 0).least_pvalue(), *trends])
-    return 1
+        return bool(trend_table(sample, 0)["significant"].any()) or Variation(sample, 0).found()
+    return False
 
 
 def account(
@@ -227,15 +223,9 @@ def account(
     else:
         _add_kinds_of_distances(found, study, distances)
 
-    of_kinds = min(adjusted(found.neg_log_ps).values(), default=1)
-    explained = found.failures or of_kinds <= ALPHA
-    # Where the design needs a model, many rows can turn its small bias into any p-value.
-    could_overrule = not differs and sample.design.walk is None
+    explained = found.failures or min(adjusted(found.neg_log_ps).values(), default=1) <= ALPHA
     # A trend, or a shift that varies, is a difference in location that the kinds can miss.
-    sought = could_overrule or (differs and not explained)
-    of_pattern = _pattern_pvalue(sample, found.failures) if sought else 1
-    patterned = not explained and of_pattern <= ALPHA
-    found.overruling = min(of_kinds, of_pattern) if could_overrule else 1
+    patterned = differs and not explained and _has_pattern(sample, found.failures)
     enough_units = (study.unit_sizes >= SMALLEST["scale"]).sum() > 1
     can_relabel = sample.design.given_weights is None
     if can_relabel and not (explained or patterned) and (enough_units or not found.neg_log_ps):

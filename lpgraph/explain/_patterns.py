@@ -271,10 +271,10 @@ class Variation:
                 found[name] = adjusted[adjusted <= ALPHA].sort_values(kind="stable")
         return found
 
-    def least_pvalue(self) -> float:
-        """The least adjusted p-value of a difference that varies, or 1 if none is significant."""
-        found = [own.min() for own in self.covariates().values()]
+    def found(self) -> bool:
+        """Whether any difference varies."""
         if self._strata:
             tested = self._in_strata(self._cells(np.arange(self.sample.k)), False)
-            found += [pvalue for pvalue in self._adjusted(tested) if pvalue <= ALPHA]
-        return float(min(found, default=1))
+            if (self._adjusted(tested) <= ALPHA).any():
+                return True
+        return bool(self.covariates())

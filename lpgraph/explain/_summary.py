@@ -65,6 +65,11 @@ def _groups(sample: Sample, sizes: pd.Series) -> str:
     return f"{sample.group_name} groups {groups}" if named else f"groups {groups}"
 
 
+def _on_rows_between(sample: Sample) -> str:
+    why = "between the stretches of time" if sample.design.unit == STRETCH else "too near to others"
+    return f" Rows {why} were left out: {sample.n_between:,}." if sample.n_between else ""
+
+
 def on_verdict(sample: Sample, sizes: pd.Series, test: str, differ: bool) -> str:
     """Whether the groups differ at all. `sizes` has their rows, in the order that is shown."""
     groups, how = _groups(sample, sizes), adjustment(sample)
@@ -73,10 +78,7 @@ def on_verdict(sample: Sample, sizes: pd.Series, test: str, differ: bool) -> str
     end = f"{', ' if how else ''}{how} ({test})."
     if sample.n_omitted:
         end += f" Rows with missing values were left out: {sample.n_omitted:,}."
-    if sample.n_between:
-        thinned = sample.design.unit != STRETCH
-        why = "too near to others" if thinned else "between the stretches of time"
-        end += f" Rows {why} were left out: {sample.n_between:,}."
+    end += _on_rows_between(sample)
     if differ:
         return f"The {groups} differ in distribution{end}"
     return f"No difference was detected between the {groups}{end}"
@@ -95,7 +97,7 @@ def on_too_few(sample: Sample, sizes: pd.Series) -> str:
     why = f"no p below {floor:.2g} exists{consequence}" if floor < 1 else "none can be compared"
     return (
         f"There are too few independent units to tell whether the {_groups(sample, sizes)} differ: "
-        f"{among}, {why}."
+        f"{among}, {why}.{_on_rows_between(sample)}"
     )
 
 

@@ -26,16 +26,17 @@ def _step(column: Floats) -> float:
 def adjusted_scores(given: Sample, top: int) -> tuple[Sample, list[Floats]]:
     """The sample less the design's effects, with its ties kept, and its LP scores up to `top`."""
     sample, design = given.adjusted(), given.design
-    if design.model.trivial:
+    if design.model.trivial or design.small_strata:
         return sample, lp_scores(sample.X, top)
     steps = np.array([_step(column) for column in given.X.T])
     tied = (steps > 0) & np.nan_to_num(sample.X).any(axis=0)  # not a column that the design fixes
     X, values = sample.X.copy(), given.X[:, tied] - np.nanmin(given.X[:, tied], axis=0)
     shifts = values - X[:, tied]
-    whole_steps = np.rint((shifts - np.nanmedian(shifts, axis=0)) / steps[tied])
+    in_steps = (shifts - np.nanmedian(shifts, axis=0)) / steps[tied]
+    whole_steps = np.rint(in_steps.round(6))  # so that rounding error cannot decide a half
     X[:, tied] = on_grid(values - whole_steps * steps[tied], np.nanmax(values, axis=0))
     scores = lp_scores(X, top)
-    if tied.any() and not design.small_strata:
+    if tied.any():
         for score in scores:
             score[:, tied] = residualised(score[:, tied], design.model)
     return sample.changed(X=X), scores

@@ -27,6 +27,7 @@ from ._scores import Scores, represented
 from ._scoring import NullMoments, power_mean
 from ._table import MANY_ROWS, MAX_AXES, Table
 from ._vast import COMPONENTS, VastScores
+from ..samples._modifiers import trend_scores
 from ..samples._samples import NOTHING_LEFT, NoVariationError, Sample
 
 # %% ../../nbs/omnibus/verdict.ipynb #89e06b4b
@@ -187,7 +188,8 @@ class Omnibus:
         null, notes = replace(scored, values=statistics), _notes(self.table, self.source)
         pvalue = 1 / (null.n_resamples + 1) if null.undrawn else _reaching(statistics)
         if not isinstance(self.source, AsymptoticNull):
-            pvalue = max(pvalue, self.table.sample.design.smallest_pvalue())  # draws can miss ties
+            if trend_scores(self.table.sample) is None:  # then groups that swap names tie
+                pvalue = max(pvalue, self.table.sample.design.smallest_pvalue())
             return Verdict(float(statistics[0]), pvalue, null, tuple(notes))
         notes.append(
             f"The p-value is approximate: {len(statistics) - 1:,} draws from a normal law stood in "

@@ -201,10 +201,10 @@ def _depth(evidence: Evidence) -> Flag | None:
 _FEWEST_COPIES, _LEAST_SHARE = 3, 0.05
 
 
-def _cliques(sets: Ints) -> Moments:
-    """Of the graph that joins every two rows of one set."""
-    degrees = np.bincount(sets)[sets] - 1.0
-    return Moments.of(degrees, degrees.sum())
+def _cliques(sets: Ints, weights: Floats | float = 1) -> Moments:
+    """Of the graph that joins every two rows of one set. `weights` is that of each row's edges."""
+    degrees = (np.bincount(sets)[sets] - 1.0) * weights
+    return Moments.of(degrees, (degrees * weights).sum())
 
 
 def _distinct(points: Floats) -> tuple[Ints, Ints]:
@@ -225,8 +225,9 @@ def _copies(evidence: Evidence) -> Flag | None:
         return None
     cells = crossed(twins, sample.codes)
     in_all, in_own = np.bincount(twins)[twins], np.bincount(cells)[cells]
-    mean, variance = mantel_moments(_cliques(twins), _cliques(sample.codes))
-    too_many = ndtr(((in_own - 1).sum() - mean) / math.sqrt(variance + TINY)) <= CHANCE
+    weights = 1 / np.maximum(sample.sizes[sample.codes] - 1, 1)
+    mean, variance = mantel_moments(_cliques(twins), _cliques(sample.codes, weights))
+    too_many = ndtr(((in_own - 1) @ weights - mean) / math.sqrt(variance + TINY)) <= CHANCE
     copied = np.flatnonzero((in_all > in_own) & (too_many | (in_own == 1)))
     count = len(np.unique(twins[copied]))
     if count < max(_FEWEST_COPIES, _LEAST_SHARE * sample.sizes.min()) and not too_many:

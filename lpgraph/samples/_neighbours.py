@@ -348,12 +348,13 @@ def _if_same_subjects(evidence: Evidence, tests: list[Likeness], subjects: Ints)
 
 def _in_another_order(evidence: Evidence) -> Flag | None:
     orders = [] if evidence.plan.walk is not None else other_orders(evidence)
+    flags = []
     for name, times in orders:
         order = np.argsort(times, kind="stable")
         tests = _along(evidence, order[times[order] >= 0])
         if found := _first_that_matters(tests, CHANCE / len(orders)):
-            return _alike_in_time(found, name, times, evidence.sample.codes)
-    return None
+            flags.append(_alike_in_time(found, name, times, evidence.sample.codes))
+    return min(flags, key=lambda flag: flag.remedy is None, default=None)
 
 
 def _alike_in_time(found: Likeness, name: Any, times: Ints, codes: Ints) -> Flag:
@@ -362,7 +363,7 @@ def _alike_in_time(found: Likeness, name: Any, times: Ints, codes: Ints) -> Flag
         f"{found.correlation:.2f})"
     )
     undated = times < 0
-    without = f", and the {undated.sum():,} rows without one were left out" * bool(undated.any())
+    without = f", and rows without one ({undated.sum():,}) were left out" * bool(undated.any())
     remedy = Remedy(
         f"{seen}, so that was taken as time{without}; state the true design with blocks= or "
         "time=, or pass checks='report' to take the rows as independent.",
@@ -407,4 +408,5 @@ def neighbours(evidence: Evidence) -> Flag | None:
         flag = _if_same_subjects(evidence, *_in_known_visits(evidence, visits))
         if flag or times is not None:
             return flag
-    return _in_another_order(evidence) or _melted_or_serial(evidence)
+    dated = _in_another_order(evidence)
+    return dated if dated and dated.remedy else _melted_or_serial(evidence) or dated

@@ -265,7 +265,7 @@ def check_groups(sizes: Ints, levels: pd.Index, smallest: int = 2, advice: str =
         )
 
 # %% ../../nbs/samples/samples.ipynb #dded6cd2
-_CAN_KEEP = "compare, glp_test, screen, balance, and metric='gower' in the tests on distances"
+_CAN_KEEP = "compare and screen without a metric, glp_test, balance, and metric='gower'"
 
 
 def _check_policy(nan_policy: str, can_keep: bool) -> None:

@@ -312,7 +312,7 @@ def compare_to_control(
     """
     plan, (name, function) = (
         resampling(method, n_resamples, rng, n_jobs, progress),
-        named_test(test),
+        named_test(test, options),
     )
     check_alpha(alpha)
     if is_distance_matrix(X) or metric_name(options.get("metric") or "") == "precomputed":

@@ -110,6 +110,8 @@ def _anova(
             notes.append(say.on_lost_df(study.model, place, sum(part.df for part in parts)))
         pvalues, flips, said = _tested(study, Y, strata, term.label, parts, options)
         rows.append(_row(Y, errors, parts, pvalues))
+        if not any(said):
+            said = [say.on_large_f(term.label, rows[-1], study.kind)]
         null, notes = flips or null, notes + said
     if null is None and not study.sample.assumed_units:
         raise ValueError(" ".join(filter(None, notes)))
@@ -260,7 +262,7 @@ class ManovaResult(Checked):
         """Every term, and as many rows of features for one as for another."""
         yield "Terms", self.table
         each = max(most // len(self.table), 1)
-        shown = self.features.dropna(subset="estimate").groupby(level="term", sort=False).head(each)
+        shown = say.clearest(self.features.dropna(subset="estimate"), each)
         cut = f" (up to {each:,} for each term, of {len(self.features):,} rows)"
         if len(shown):
             title = "Features" + (cut if len(shown) < len(self.features) else "")

@@ -13,7 +13,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
-from scipy.stats import spearmanr
+from scipy.stats import pearsonr
 
 from ..core._chunks import column_chunks
 from ..core._options import check_count
@@ -224,6 +224,15 @@ def _row_sums(whole: Inputs, places: Ints) -> Floats:
     return sum((_counts_in(whole, places[part]).sum(axis=1) for part in parts), np.zeros(n))
 
 
+def _share_a_depth(whole: Inputs, first: Ints, second: Ints) -> bool:
+    """Whether, inside the groups, one sum rises with the other or, at a fixed depth, falls."""
+    sums = pd.DataFrame(np.column_stack([_row_sums(whole, own) for own in (first, second)]))
+    groups = pd.factorize(pd.MultiIndex.from_frame(whole.labels["groups"]))[0]
+    ranks = sums.groupby(groups).rank()
+    ranks = (ranks - ranks.groupby(groups).transform("mean")).to_numpy()
+    return bool(ranks.any(axis=0).all() and pearsonr(*ranks.T).pvalue < CHANCE)
+
+
 def _other_counts(whole: Inputs, used: Ints) -> Floats:
     """Each row's sum over the counts that are not `used`."""
     places = np.delete(np.arange(len(whole.columns)), list(unmeasured(whole)))
@@ -231,15 +240,13 @@ def _other_counts(whole: Inputs, used: Ints) -> Floats:
     totals = np.concatenate([_counts_in(whole, places[part]).sum(axis=0) for part in parts])
     ascending = np.sort(totals[totals > 0])
     swamps = 2 * ascending > ascending.cumsum()
-    swamps[: (len(ascending) + 1) // 2] = False  # so does any column among the first few
-    counted = totals < ascending[swamps].min(initial=np.inf)
+    swamps[: (len(ascending) + 1) // 2] = False  # the smaller half is the standard
+    is_large = totals >= ascending[swamps].min(initial=np.inf)
     # A column that outweighs all the smaller ones may be an income, and would hide their depth.
-    # A dominant taxon rises with their sum or, at a fixed depth, falls.
-    small = _row_sums(whole, places[counted])
-    for j in np.flatnonzero(~counted):
-        large = _row_sums(whole, places[[j]])
-        counted[j] = np.ptp(large) * np.ptp(small) and spearmanr(large, small).pvalue < CHANCE
-    return _row_sums(whole, places[counted & ~np.isin(places, used)])
+    small, large = places[~is_large], places[is_large]
+    if len(large) and not _share_a_depth(whole, small, large):
+        large = large[[_share_a_depth(whole, small, own) for own in large[:, None]]]
+    return _row_sums(whole, np.setdiff1d(np.r_[small, large], used))
 
 
 def _with_the_rest(inputs: Inputs, whole: Inputs) -> Inputs:
@@ -357,7 +364,7 @@ def screen(
     """
     plan, (name, function) = (
         resampling(method, n_resamples, rng, n_jobs, progress),
-        named_test(test),
+        named_test(test, options),
     )
     check_alpha(alpha)
     inputs = gather(X, groups=groups, blocks=blocks, covariates=covariates, time=time)

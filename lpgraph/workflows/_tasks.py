@@ -6,8 +6,9 @@
 __all__ = ['Test', 'TESTS', 'named_test', 'run_tasks']
 
 # %% ../../nbs/workflows/tasks.ipynb #bfafd227
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
+from inspect import signature
 from typing import Any
 
 from ..core._chunks import each, tracked, working
@@ -48,11 +49,15 @@ TESTS: dict[str, Test] = {
 }
 
 
-def named_test(test: str | Test) -> tuple[str, Test]:
-    """The name and the function of a test that is given as either."""
+def named_test(test: str | Test, options: Iterable[str] = ()) -> tuple[str, Test]:
+    """The name and the function of a test that is given as either, and is to get these options."""
     if callable(test):
         return getattr(getattr(test, "func", test), "__name__", "test"), test
     name = check_choice("test", str(test).removesuffix("_test").replace("_", "-"), TESTS)
+    for option in set(options) - set(signature(TESTS[name]).parameters):
+        takers = [other for other in TESTS if option in signature(TESTS[other]).parameters]
+        advice = f" For that, pass test={takers[0]!r}." if takers else ""
+        raise TypeError(f"The test {name!r} has no option {option!r}.{advice}")
     return name, TESTS[name]
 
 # %% ../../nbs/workflows/tasks.ipynb #46040312
