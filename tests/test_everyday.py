@@ -20,7 +20,7 @@ def everyday(monkeypatch):
 
 def test_the_tests_of_several_groups(everyday, rng):
     X = rng.poisson(3, (30, 1))
-    parts, one_stratum = [X[GROUPS == g, 0] for g in range(3)], 0 * GROUPS
+    parts, one_stratum = [X[g == GROUPS, 0] for g in range(3)], 0 * GROUPS
     ours = [
         everyday.mantel_haenszel(stats.rankdata(X, axis=0), GROUPS, one_stratum),
         everyday.brown_forsythe(X, GROUPS),

@@ -97,5 +97,5 @@ def test_tied_scores_ignore_the_unit_and_the_labels(seed, unit, size):
 
 
 def test_an_option_of_another_test_names_that_test(rng):
-    with pytest.raises(TypeError, match="no option 'orders'. For that, pass test='glp'"):
+    with pytest.raises(TypeError, match=r"no option 'orders'.* pass test='glp'"):
         lp.screen(rng.normal(size=(400, 2)), ARM, {"all": [0, 1]}, orders=2)

@@ -61,8 +61,8 @@ from lpgraph.samples._results import (
     floor_note,
     number,
     or_noted,
-    smallest_pvalue,
     plain,
+    smallest_pvalue,
     with_notes,
 )
 from ..samples._rows import gather
