@@ -137,9 +137,8 @@ def together() -> Iterator[Row]:
 
 def large() -> Iterator[Row]:
     """Past 5,000 rows the p-value comes from the large-sample null."""
-    yield from _joint_levels(
-        *((form, 6000, q, 100) for form in list(FORMS)[:-1] for q in (2, 4, 8))
-    )
+    sizes = [(2, 200), (4, 100), (8, 200)]  # covariates, and runs: 500 for each form
+    yield from _joint_levels(*((form, 6000, *size) for form in list(FORMS)[:-1] for size in sizes))
 
 
 def largest() -> Iterator[Row]:

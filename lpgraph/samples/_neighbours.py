@@ -99,7 +99,7 @@ def _is_tally(evidence: Evidence, rows: Ints) -> bool:
 
 
 def _along(evidence: Evidence, order: Ints, beyond: Iterable[Ints] = ()) -> list[Likeness]:
-    """The likeness of rows that follow each other in this order, `beyond` the means of some sets."""
+    """The likeness of successive rows in this order, `beyond` the means of some sets."""
     sample, plan, rows = evidence.sample, evidence.plan, order[in_runs(len(order))]
     if _is_tally(evidence, rows):
         return []
