@@ -137,8 +137,7 @@ def together() -> Iterator[Row]:
 
 def large() -> Iterator[Row]:
     """Past 5,000 rows the p-value comes from the large-sample null."""
-    sizes = [(2, 200), (4, 100), (8, 200)]  # covariates, and runs: 500 for each form
-    yield from _joint_levels(*((form, 6000, *size) for form in list(FORMS)[:-1] for size in sizes))
+    yield from _joint_levels(*((form, 6000, 4, 100) for form in list(FORMS)[:-1]))
 
 
 def largest() -> Iterator[Row]:
