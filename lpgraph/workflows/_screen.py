@@ -224,11 +224,9 @@ def _row_sums(whole: Inputs, places: Ints) -> Floats:
     return sum((_counts_in(whole, places[part]).sum(axis=1) for part in parts), np.zeros(n))
 
 
-def _share_a_depth(whole: Inputs, first: Ints, second: Ints) -> bool:
-    """Whether, inside the groups, one sum rises with the other or, at a fixed depth, falls."""
-    sums = pd.DataFrame(np.column_stack([_row_sums(whole, own) for own in (first, second)]))
-    groups = pd.factorize(pd.MultiIndex.from_frame(whole.labels["groups"]))[0]
-    ranks = sums.groupby(groups).rank()
+def _share_a_depth(groups: Ints, first: Floats, second: Floats) -> bool:
+    """Whether two sums have a rank correlation inside the groups. A fixed depth makes it < 0."""
+    ranks = pd.DataFrame(np.column_stack([first, second])).groupby(groups).rank()
     ranks = (ranks - ranks.groupby(groups).transform("mean")).to_numpy()
     return bool(ranks.any(axis=0).all() and pearsonr(*ranks.T).pvalue < CHANCE)
 
@@ -244,8 +242,11 @@ def _other_counts(whole: Inputs, used: Ints) -> Floats:
     is_large = totals >= ascending[swamps].min(initial=np.inf)
     # A column that outweighs all the smaller ones may be an income, and would hide their depth.
     small, large = places[~is_large], places[is_large]
-    if len(large) and not _share_a_depth(whole, small, large):
-        large = large[[_share_a_depth(whole, small, own) for own in large[:, None]]]
+    if len(large):
+        groups = pd.factorize(pd.MultiIndex.from_frame(whole.labels["groups"]))[0]
+        goes_with_small = partial(_share_a_depth, groups, _row_sums(whole, small))
+        if not goes_with_small(_row_sums(whole, large)):
+            large = large[[goes_with_small(_row_sums(whole, own)) for own in large[:, None]]]
     return _row_sums(whole, np.setdiff1d(np.r_[small, large], used))
 
 
