@@ -328,8 +328,8 @@ def _components_test(ranks: OwnRanks, columns: Ints) -> float | None:
 # %% ../../nbs/explain/dependence.ipynb #46afd4e2
 SKEWED = 0.5  # of a chance correlation's skewness: the usual bound for a nearly symmetric law
 _ALWAYS_SCREENED = 1000  # columns; up to here, listing the pairs costs less than all the rest
-_MOST_WORK = 2**33  # past that, about a quarter of a second
-_PER_PAIR = 500  # rows that cost as much as a pair's Fisher transform
+_MOST_WORK = 2**33  # past that; at this limit the screen takes up to half a second
+_PER_PAIR = 500  # rows that cost roughly as much as a pair's Fisher transform
 
 
 def can_screen(n: int, d: int) -> bool:
