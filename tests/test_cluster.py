@@ -52,8 +52,9 @@ def identical(a, b):
     pd.testing.assert_frame_equal(a, b, check_exact=True)
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture
 def cluster():
+    """Two new workers for each test: Dask does not always replace one that was killed."""
     with (
         LocalCluster(
             n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
@@ -72,7 +73,6 @@ def test_two_workers_and_a_lost_one(work, tmp_path):
 
 @pytest.mark.parametrize("work", [power, screen, control])
 def test_dask_and_a_lost_worker(work, cluster, tmp_path):
-    cluster.wait_for_workers(2, timeout=60)
     with joblib.parallel_config(backend="dask"):
         plain, wounded = work("glp"), work(dying_once(tmp_path / "died"))
     assert (tmp_path / "died").exists()
