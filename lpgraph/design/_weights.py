@@ -37,20 +37,22 @@ def log_propensities(
     if terms is None:
         return log_shares[strata]
     (n, p), k, by_stratum = terms.shape, counts.shape[1], totals_by(strata)
+    members = labels == np.arange(k)[:, None]  # groups × units: sums over groups are then quick
     # Each parameter is scaled by the root of its number of units, so that all are equally stiff.
     scales = 1 / np.sqrt(np.vstack([np.full((p, 1), n), sizes]))
 
     def fitted(flat: Floats) -> tuple[Floats, Floats]:
         theta, alpha = np.split(flat.reshape(-1, k) * scales, [p])
-        return theta, log_softmax((log_shares + alpha)[strata] + terms @ theta, axis=1)
+        scores = (log_shares + alpha).T.take(strata, axis=1) + theta.T @ terms.T
+        return theta, log_softmax(scores, axis=0)
 
     def loss(flat: Floats) -> tuple[float, Floats]:
         theta, log_e = fitted(flat)
-        excess = np.exp(log_e) - (labels[:, None] == np.arange(k))
-        value = (theta**2).sum() / (2 * prior_sd**2) - log_e[np.arange(n), labels].sum()
+        excess = (np.exp(log_e) - members).T
+        value = (theta**2).sum() / (2 * prior_sd**2) - log_e[labels, np.arange(n)].sum()
         slope = np.vstack([terms.T @ excess + theta / prior_sd**2, by_stratum @ excess])
         return float(value), (slope * scales).ravel()
 
     # The default tolerance would leave imbalances that are noticeable beside the standard errors.
     fit = optimize.minimize(loss, np.zeros(len(scales) * k), jac=True, method="L-BFGS-B", tol=1e-10)
-    return fitted(fit.x)[1]
+    return fitted(fit.x)[1].T
