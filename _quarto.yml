@@ -205,6 +205,7 @@ website:
               - samples/flags.ipynb
               - samples/subjects.ipynb
               - samples/neighbours.ipynb
+              - samples/visits.ipynb
               - samples/checks.ipynb
               - samples/examination.ipynb
               - samples/assumptions.ipynb

@@ -247,6 +247,32 @@ def monthly(rng: Generator) -> Study:
     return {"X": X, "groups": np.arange(144) >= 72, "covariates": pd.Categorical(month)}
 
 
+def months_as_blocks(rng: Generator) -> Study:
+    study = monthly(rng)
+    return study | {"covariates": None, "blocks": study["covariates"]}
+
+
+def gaps_closed(in_turn: bool, stated: bool, rng: Generator) -> Study:
+    """Four visits of 40 subjects, in one column. The arms are listed `in_turn`, or at random."""
+    visit, subject = np.divmod(np.flatnonzero(rng.random(160) > 0.05), 40)
+    arms = np.arange(40) >= 20 if in_turn else rng.permutation(40) >= 20
+    X = 2 * rng.normal(size=40)[subject] + rng.normal(size=len(subject))
+    return {"X": X, "groups": arms[subject], "blocks": visit if stated else None}
+
+
+def one_group_undated(rng: Generator) -> Study:
+    table = pd.DataFrame(series("AR(1) 0.9", rng, 180, 2)).assign(period=np.arange(180) // 60)
+    table["day"] = pd.date_range("2024", periods=180).where(table["period"] < 2)
+    return {"X": table.sample(frac=1, random_state=rng, ignore_index=True), "groups": "period"}
+
+
+def crossed_in_spells(rng: Generator) -> Study:
+    subject, day = np.divmod(np.arange(240), 30)
+    groups = (day + rng.integers(20, size=8)[subject]) // 10 % 2
+    blocks = pd.DataFrame({"subject": subject, "day": day})
+    return {"X": series("AR(1) 0.7", rng, 240, 2), "groups": groups, "blocks": blocks}
+
+
 def confounded_series(rng: Generator) -> Study:
     later = np.arange(600) >= 300
     heat = rng.normal(size=600) + later
@@ -282,8 +308,14 @@ WRONG: dict[str, Draw] = {
     "visits as blocks, and the subjects left out": visits_as_blocks,
     "one visit after another, and no subjects": melted,
     "the same, with 3% of the rows missing": melted_with_gaps,
+    "visits that lost 5% of their rows, arm by arm": partial(gaps_closed, True, False),
+    "the same, with the arms at random": partial(gaps_closed, False, False),
+    "the same, with the visits as blocks": partial(gaps_closed, False, True),
     "a shuffled series with its dates": shuffled_with_dates,
+    "a shuffled series, one group without dates": one_group_undated,
     "a monthly series, adjusted for month": monthly,
+    "the same, with the months as blocks": months_as_blocks,
+    "subjects crossed with days, in spells of ten": crossed_in_spells,
     "two stretches of AR(1) 0.5 with a confounder": confounded_series,
     "customer numbers run on": partial(with_column, "customer_id", 5000 + np.arange(120)),
     "dates as text": partial(with_column, "day", DAYS),

@@ -253,6 +253,43 @@ def test_gaps_do_not_hide_melted_subjects(by_arm, dropped, role, rng):
     assert applied(result) == ["neighbours"] and result.unit == "assumed subject"
 
 
+def with_gaps_closed(rng, effect=0.0):
+    visit, subject = np.divmod(np.flatnonzero(rng.random(300) > 0.05), 60)
+    X = 2 * rng.normal(size=(60, 3))[subject] + rng.normal(size=(len(subject), 3))
+    return X + effect * (subject[:, None] >= 30), subject >= 30, visit
+
+
+@workflows
+def test_visits_whose_gaps_were_closed_make_no_finding(run, rng):
+    found = [run(*with_gaps_closed(rng)[:2]) for _ in range(12)]
+    assert all(applied(result) == ["neighbours"] for result, _ in found)
+    assert at_most(sum(pvalue <= 0.05 for _, pvalue in found), 12)
+
+
+@pytest.mark.parametrize("role", [None, "blocks", "covariates"])
+@pytest.mark.parametrize("by_arm", [False, True])
+def test_visits_whose_gaps_were_closed_still_show_an_effect(by_arm, role, rng):
+    X, arm, visit = with_gaps_closed(rng, effect=4)
+    order = np.argsort(arm * by_arm, kind="stable")
+    design = {role: pd.Categorical(visit[order])} if role else {}
+    result, pvalue = _compare(X[order], arm[order], **design)
+    assert pvalue <= 0.05 and applied(result) == ["neighbours"]
+
+
+def test_the_years_of_a_slow_series_are_no_subjects(rng):
+    y, month = lfilter([1], [1, -0.9], rng.normal(size=(360, 3)), axis=0), np.arange(360) % 12
+    result, _ = _compare(y, np.arange(360) >= 180, blocks=month)
+    assert "taken as time" in result.checks.loc["neighbours", "message"]
+
+
+def test_a_series_in_crossed_blocks_is_undecided(rng):
+    subject, day = np.divmod(np.arange(480), 60)
+    y = lfilter([1], [1, -0.8], rng.normal(size=(480, 3)), axis=0)
+    blocks = pd.DataFrame({"subject": subject, "day": day})
+    result, pvalue = _compare(y, (day + 5 * subject) // 20 % 2, blocks=blocks)
+    assert pvalue == 1 and "crossed blocks cannot be cut in time" in str(result)
+
+
 @pytest.mark.parametrize("season", [np.arange(144) % 12, pd.Categorical(np.arange(144) % 12)])
 def test_the_month_of_a_series_is_no_sort_key(season, rng):
     table = pd.DataFrame({"y": lfilter([1], [1, -0.8], rng.normal(size=144)), "month": season})
@@ -342,13 +379,14 @@ def test_dominant_taxa_are_part_of_a_screens_depth(dominant, rng):
         assert not applied(result) and result.table["pvalue"].item() <= 0.01
 
 
-def test_a_group_without_dates_is_not_left_out(rng):
+def test_a_group_without_dates_leaves_the_study_undecided(rng):
     groups, order = np.arange(300) // 100, rng.permutation(300)
     table = pd.DataFrame({"y": lfilter([1], [1, -0.8], rng.normal(size=300)) + 20 * (groups == 2)})
     table["day"] = pd.date_range("2024-01-01", periods=300).where(groups < 2)
     result, pvalue = _compare(table.iloc[order].reset_index(drop=True), groups[order])
     assert "Fill in its gaps" in result.checks.loc["neighbours", "message"]
-    assert pvalue == 0.01 and result.group_sizes.tolist() == [100] * 3
+    assert pvalue == 1 and result.group_sizes.tolist() == [100] * 3
+    assert result.summary.startswith("There are too few independent units")
 
     table["taken"] = pd.date_range("2023-01-01", periods=300)
     result, _ = _compare(table.iloc[order].reset_index(drop=True), groups[order])

@@ -11,6 +11,7 @@ from scipy import stats
 import lpgraph as lp
 from lpgraph._cli import main
 from lpgraph.design._permutations import Resampling
+from lpgraph.explain._patterns import trend_table
 from lpgraph.omnibus._order import canonical
 from lpgraph.omnibus._verdict import Omnibus
 from lpgraph.samples._samples import prepare
@@ -80,6 +81,15 @@ def test_no_pattern_is_claimed_when_something_else_differs(case, rng):
         result = lp.compare(X, groups, **design, n_resamples=39, rng=rng)
         claims += result.trend["significant"].any() or bool(result._on_variation)
     assert claims <= 5
+
+
+@pytest.mark.parametrize("law", ["poisson", "geometric"])
+@pytest.mark.parametrize("blocks", [None, np.arange(12) % 2])
+def test_tied_ranks_on_a_line_are_no_trend(law, blocks, rng):
+    X = getattr(rng, law)(0.6, size=(12, 5000))
+    pvalues = trend_table(prepare(X, ordered(np.arange(12) // 4), blocks=blocks), 0)["pvalue"]
+    assert (pvalues <= 1e-3).sum() <= stats.binom.isf(1e-3, 5000, 1e-3)
+    assert pvalues.min() >= 2 / 34650  # the number of labellings
 
 
 def test_a_peak_is_no_rise(rng):

@@ -23,7 +23,7 @@ from ..core._sparse import is_vast
 from ..core._tables import Bools, Floats, Ints, factorize
 from ..design._autocorrelation import rank_scores
 from ..design._covariates import Covariates
-from ..design._designs import numbered
+from ..design._designs import crossed, numbered
 from ..design._model import LinearModel
 from ..design._sandwich import Sandwich
 from ..design._terms import Hypothesis, added_by, row_products
@@ -133,6 +133,21 @@ def no_strata() -> pd.DataFrame:
     table.insert(0, "contrast", "")
     return table.assign(stratum="").set_index("stratum", append=True)
 
+# %% ../../nbs/explain/patterns.ipynb #a2495573
+def _log_factorials(X: Floats, sets: Ints) -> Floats:
+    """Σ log t! in each of n × d columns, over the ties of t values in one set. NaN ties with none."""
+    keys = np.sort(sets[:, None] + 1j * X, axis=0)  # by set, and then by value
+    places = np.arange(len(X))[:, None]
+    starts = np.maximum.accumulate(places * (np.diff(keys, axis=0, prepend=np.nan) != 0))
+    return np.log(places - starts + 1).sum(axis=0)
+
+
+def _table_chances(X: Floats, codes: Ints, strata: Ints) -> Floats:
+    """P for each of n × d columns, on its observed rows."""
+    cells, observed = crossed(strata, codes), 0 * X
+    margins = _log_factorials(observed, cells) + _log_factorials(X, strata)
+    return np.exp(margins - _log_factorials(observed, strata) - _log_factorials(X, cells))
+
 # %% ../../nbs/explain/patterns.ipynb #578039cd
 def _rank_scores(X: Floats) -> Floats:
     """With variance 1 where they are observed, and NaN elsewhere."""
@@ -168,7 +183,11 @@ def trend_table(sample: Sample, floor: float) -> pd.DataFrame:
         return model.including(column), added_by(column, model)
 
     found = _asked(sample, np.arange(sample.n), question, 1, 1, _rank_scores)
-    if sample.design.model.trivial:
+    if not (design := sample.design).clustered and design.terms is None:
+        parts = column_chunks(sample.X.shape)
+        chances = [_table_chances(sample.X[:, at], sample.codes, design.row_strata) for at in parts]
+        found = replace(found, pvalues=found.pvalues.clip(2 * np.concatenate(chances), 1))
+    if design.model.trivial:
         found = replace(found, limits=found.limits.clip(-1, 1))
     steady = _steady(sample, np.sign(found.limits[0, 0]))
     table = _table(found, found.adjusted(floor), sample.features)

@@ -55,11 +55,13 @@ def _stated(inputs: Inputs, sample: Sample, remedy: Remedy, seed: int) -> Inputs
     if remedy.blocks is not None:
         added = _for_every_row(remedy.blocks, sample, inputs)
         labels["blocks"] = pd.concat([labels.get("blocks"), added], axis=1)
+    if remedy.whole_groups:
+        labels["blocks"] = _for_every_row(pd.Series(sample.codes, name="group"), sample, inputs)
     if remedy.times is not None:
         labels["time"] = _for_every_row(remedy.times, sample, inputs)
     if remedy.depth:
         inputs = replace(inputs, data=_rarefied(inputs, sample, remedy.depth, seed))
-    if remedy.blocks is not None or remedy.times is not None:
+    if remedy.sets_units:
         placed = sample.kept if remedy.times is None else sample.kept[remedy.times >= 0]
         inputs = replace(inputs, labels=labels, usable=np.isin(np.arange(len(inputs.rows)), placed))
     return set_aside(inputs, list(remedy.not_tested)) if remedy.not_tested else inputs
@@ -98,7 +100,7 @@ def _with_assumptions(found: Inspection, applied: list[tuple[str, Remedy]]) -> S
             flags[name] = Flag(" ".join(r.sentence for own, r in applied if own == name))
             settled.append(name)
     sample = replace(found, flags=flags).recorded()
-    units = any(r.blocks is not None or r.times is not None for _, r in applied)
+    units = any(remedy.sets_units for _, remedy in applied)
     notes = (*sentences, *sample.notes)
     sample = replace(sample, applied=tuple(settled), assumed_units=units, notes=notes)
     if any(remedy.like_sizes for _, remedy in applied):

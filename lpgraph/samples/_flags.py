@@ -25,9 +25,15 @@ class Remedy:
     sentence: str
     not_tested: tuple[int, ...] = ()  # places among the user's columns
     blocks: pd.Series | None = None  # one more column of them
+    whole_groups: bool = False  # whether each group is one unit, in place of any blocks
     times: Ints | None = None  # −1 for a row that has none, and is left out
     depth: int = 0  # to which the rows are rarefied
     like_sizes: bool = False  # whether the larger units are thinned
+
+    @property
+    def sets_units(self) -> bool:
+        """Whether it says which rows are independent."""
+        return self.blocks is not None or self.times is not None or self.whole_groups
 
 
 @dataclass(frozen=True, eq=False)

@@ -39,6 +39,7 @@ from lpgraph.samples._likeness import (
 )
 from ._samples import Sample
 from ._subjects import other_orders
+from ._visits import likeliest_visits
 
 # %% ../../nbs/samples/neighbours.ipynb #a3ba1e0e
 def _sortable(X: Floats, origin: Ints) -> Floats:
@@ -302,6 +303,19 @@ def _same_subjects(evidence: Evidence, subjects: Ints) -> Flag:
     )
 
 
+def _no_units(seen: str, advice: str) -> Remedy:
+    """The last resort, for rows that are dependent and cannot be cut into stretches."""
+    return Remedy(
+        f"{seen}, so each group was taken as one unit. {advice}, or pass checks='report' to take "
+        "the rows as independent.",
+        whole_groups=True,
+    )
+
+
+def _gives_up(flag: Flag) -> bool:
+    return bool(flag.remedy and flag.remedy.whole_groups)
+
+
 def _first_of_each(sets: Ints) -> Ints:
     """For each row, the place of the first row in its set. A unit or a pair is never parted."""
     return np.unique(sets, return_index=True)[1][sets]
@@ -321,11 +335,14 @@ def _alike_neighbours(evidence: Evidence, found: Likeness, where: str) -> Flag:
         "or pass checks='report' if the table was merely sorted so.",
         times=_first_of_each(plan.row_strata if plan.small_strata else plan.row_units),
     )
+    if plan.walk is not None:
+        advice = "Pass one column as blocks=, the other as a categorical covariate, and time="
+        remedy = _no_units(f"{seen}, and crossed blocks cannot be cut in time", advice)
     return Flag(
         f"{seen}. Unless the table was merely sorted so, they are not independent, and the p-value "
         f"is too small. If several come from one {sets}, pass those as blocks=. If they follow "
         "each other in time or space, pass that column as time=.",
-        remedy if plan.walk is None else None,  # crossed blocks cannot be cut in time
+        remedy,
     )
 
 
@@ -354,7 +371,7 @@ def _in_another_order(evidence: Evidence) -> Flag | None:
         tests = _along(evidence, order[times[order] >= 0])
         if found := _first_that_matters(tests, CHANCE / len(orders)):
             flags.append(_alike_in_time(found, name, times, evidence.sample.codes))
-    return min(flags, key=lambda flag: flag.remedy is None, default=None)
+    return min(flags, key=_gives_up, default=None)
 
 
 def _alike_in_time(found: Likeness, name: Any, times: Ints, codes: Ints) -> Flag:
@@ -370,11 +387,11 @@ def _alike_in_time(found: Likeness, name: Any, times: Ints, codes: Ints) -> Flag
         times=times,
     )
     # What is left of a group that lost most of its rows could not stand for it.
-    gutted = (2 * np.bincount(codes, undated) > np.bincount(codes)).any()
-    advice = "Fill in its gaps, and pass it" if gutted else "Pass that"
-    return Flag(
-        f"{seen}, so the p-value is too small. {advice} as time=.", None if gutted else remedy
-    )
+    advice = "Pass that as time="
+    if (2 * np.bincount(codes, undated) > np.bincount(codes)).any():
+        advice = "Fill in its gaps, and pass it as time="
+        remedy = _no_units(f"{seen}, and a group mostly lacks it", advice)
+    return Flag(f"{seen}, so the p-value is too small. {advice}.", remedy)
 
 
 def _in_the_tables_order(evidence: Evidence) -> Flag | None:
@@ -383,6 +400,39 @@ def _in_the_tables_order(evidence: Evidence) -> Flag | None:
     at_risk = stays(sample.codes) and not plan.strata[-1]
     found = _first_that_matters(tests, _NEIGHBOURS_CHANCE if at_risk else CHANCE)
     return _alike_neighbours(evidence, found, " in spread" * found.spread) if found else None
+
+
+def _in_visits_with_gaps(evidence: Evidence) -> Flag | None:
+    plan, some = evidence.plan, in_runs(evidence.sample.n)
+    if plan.clustered or plan.small_strata or plan.walk is not None:
+        return None
+    if not (best := likeliest_visits(evidence)) or not best[0].matters(CHANCE):
+        return None
+    visits, ranks = best[1].numbers_and_ranks()
+    is_sorted = _sort_key(evidence, some, numbered(visits[some]), False) is not None
+    if is_sorted or _is_tally(evidence, some):  # either repeats one profile in every visit
+        return None
+    seen = "The table seems to list the same subjects again and again, in order and with gaps"
+    return Flag(
+        f"{seen}. The design does not allow for that, so the p-value can be too small. Pass the "
+        "subjects as blocks=.",
+        Remedy(
+            f"{seen}, so rows at about one place in those lists were kept together; name the true "
+            "subjects with blocks=, or pass checks='report' if there are none.",
+            times=ranks,
+        ),
+    )
+
+
+def _runs_on(evidence: Evidence, subjects: Ints) -> bool:
+    """Whether the subjects follow each other, and each starts where the last one ended."""
+    rows = in_runs(evidence.sample.n)
+    E = departures(evidence.scores(rows), evidence.model(evidence.cells_and_terms[0], rows))
+    steps, new = (np.diff(E, axis=0) ** 2).sum(axis=1), np.diff(subjects[rows]) != 0
+    if not stays(subjects) or not new.any():
+        return False
+    unrelated = 2 * (E**2).sum(axis=1).mean()
+    return bool(steps[new].mean() ** 2 < steps[~new].mean() * unrelated)
 
 
 def _melted_or_serial(evidence: Evidence) -> Flag | None:
@@ -405,8 +455,12 @@ def neighbours(evidence: Evidence) -> Flag | None:
     plan, times = evidence.plan, evidence.sample.times
     if times is not None or not plan.free:
         visits = plan.row_strata if times is None else times
-        flag = _if_same_subjects(evidence, *_in_known_visits(evidence, visits))
+        tests, subjects = _in_known_visits(evidence, visits)
+        flag = _if_same_subjects(evidence, tests, subjects)
+        if flag and times is None and _runs_on(evidence, subjects):
+            return _in_the_tables_order(evidence) or flag
         if flag or times is not None:
             return flag
-    dated = _in_another_order(evidence)
-    return dated if dated and dated.remedy else _melted_or_serial(evidence) or dated
+    if (dated := _in_another_order(evidence)) and not _gives_up(dated):
+        return dated
+    return _melted_or_serial(evidence) or dated or _in_visits_with_gaps(evidence)
