@@ -135,7 +135,7 @@ def no_strata() -> pd.DataFrame:
 
 # %% ../../nbs/explain/patterns.ipynb #a2495573
 def _log_factorials(X: Floats, sets: Ints) -> Floats:
-    """Σ log t! in each of n × d columns, over the ties of t values in one set. NaN ties with none."""
+    """Σ log t! in each of n × d columns, over the ties of t values in a set. NaN never ties."""
     keys = np.sort(sets[:, None] + 1j * X, axis=0)  # by set, and then by value
     places = np.arange(len(X))[:, None]
     starts = np.maximum.accumulate(places * (np.diff(keys, axis=0, prepend=np.nan) != 0))

@@ -41,7 +41,7 @@ def profile_likeness(series: list[list[Floats]], dimension: float) -> Likeness:
     """Of the visits in each series. Their residuals are worth `dimension` independent columns."""
     sums = [np.vstack([np.zeros(4), _sums_of_squares(visits)]) for visits in series]
     halvings = np.arange((max(map(len, sums)) - 1).bit_length())
-    between, within, df, error_df = sum(own[(len(own) - 1) >> halvings] for own in sums).T
+    between, within, df, error_df = np.sum([own[(len(own) - 1) >> halvings] for own in sums], 0).T
     F = between / df / (within / error_df + ROUNDING)
     pvalues = fdtrc(dimension * df, dimension * error_df, F)
     best = pvalues.argmin()
@@ -107,7 +107,7 @@ _FEWEST_CARRYING = 16  # rows; about eight events in each of two visits
 
 def likeliest_visits(evidence: Evidence) -> tuple[Likeness, Visits] | None:
     """The guess with the most evidence. Its p-value allows for the search."""
-    tried = {guess: rows for guess in _guesses(evidence) if (rows := guess.tested_rows())}
+    tried = {guess: own for guess in _guesses(evidence) if (own := guess.tested_rows())}
     if not tried:
         return None
     rows = np.unique(np.concatenate([v for own in tried.values() for one in own for v in one]))
