@@ -252,12 +252,12 @@ def months_as_blocks(rng: Generator) -> Study:
     return study | {"covariates": None, "blocks": study["covariates"]}
 
 
-def gaps_closed(in_turn: bool, stated: bool, rng: Generator) -> Study:
+def gaps_closed(in_turn: bool, role: str | None, rng: Generator) -> Study:
     """Four visits of 40 subjects, in one column. The arms are listed `in_turn`, or at random."""
     visit, subject = np.divmod(np.flatnonzero(rng.random(160) > 0.05), 40)
     arms = np.arange(40) >= 20 if in_turn else rng.permutation(40) >= 20
     X = 2 * rng.normal(size=40)[subject] + rng.normal(size=len(subject))
-    return {"X": X, "groups": arms[subject], "blocks": visit if stated else None}
+    return {"X": X, "groups": arms[subject]} | ({role: visit} if role else {})
 
 
 def one_group_undated(rng: Generator) -> Study:
@@ -308,9 +308,11 @@ WRONG: dict[str, Draw] = {
     "visits as blocks, and the subjects left out": visits_as_blocks,
     "one visit after another, and no subjects": melted,
     "the same, with 3% of the rows missing": melted_with_gaps,
-    "visits that lost 5% of their rows, arm by arm": partial(gaps_closed, True, False),
-    "the same, with the arms at random": partial(gaps_closed, False, False),
-    "the same, with the visits as blocks": partial(gaps_closed, False, True),
+    "visits that lost 5% of their rows, arm by arm": partial(gaps_closed, True, None),
+    "the same, with the arms at random": partial(gaps_closed, False, None),
+    "the same, with the visits as blocks": partial(gaps_closed, False, "blocks"),
+    "the same, with the visits as time": partial(gaps_closed, False, "time"),
+    "the same, with the visits as a covariate": partial(gaps_closed, False, "covariates"),
     "a shuffled series with its dates": shuffled_with_dates,
     "a shuffled series, one group without dates": one_group_undated,
     "a monthly series, adjusted for month": monthly,

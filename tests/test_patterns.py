@@ -84,10 +84,16 @@ def test_no_pattern_is_claimed_when_something_else_differs(case, rng):
 
 
 @pytest.mark.parametrize("law", ["poisson", "geometric"])
-@pytest.mark.parametrize("blocks", [None, np.arange(12) % 2])
-def test_tied_ranks_on_a_line_are_no_trend(law, blocks, rng):
-    X = getattr(rng, law)(0.6, size=(12, 5000))
-    pvalues = trend_table(prepare(X, ordered(np.arange(12) // 4), blocks=blocks), 0)["pvalue"]
+@pytest.mark.parametrize("design", ["none", "strata", "clusters", "covariate"])
+def test_tied_ranks_on_a_line_are_no_trend(law, design, rng):
+    unit = np.arange(12).repeat(3 if design == "clusters" else 1)
+    X, blocks = (
+        getattr(rng, law)(0.6, size=(12, 5000))[unit],
+        {"strata": unit % 2, "clusters": unit},
+    )
+    covariates = rng.normal(size=12) if design == "covariate" else None
+    sample = prepare(X, ordered(unit // 4), blocks=blocks.get(design), covariates=covariates)
+    pvalues = trend_table(sample, 0)["pvalue"]
     assert (pvalues <= 1e-3).sum() <= stats.binom.isf(1e-3, 5000, 1e-3)
     assert pvalues.min() >= 2 / 34650  # the number of labellings
 

@@ -12,6 +12,7 @@ from itertools import islice
 
 import numpy as np
 from scipy.special import stdtrit
+from scipy.stats import rankdata
 
 from ..core._axes import Points
 from ..core._chunks import column_chunks, each
@@ -30,10 +31,17 @@ from ._skew import Skew, are_binary
 _MOST_SCORES = 2**20  # at a time, or 8 MB
 
 
-class Residuals:
-    """n × d complete columns under a model, each on a scale of its own."""
+def _chance_of_a_tie(X: Floats) -> Floats:
+    """λ: the share of the pairs of rows that are equal, in each of n × d columns."""
+    others = rankdata(X, "max", axis=0) - rankdata(X, "min", axis=0)
+    return others.mean(axis=0) / (len(X) - 1)
 
-    def __init__(self, X: Floats, sandwich: Sandwich) -> None:
+
+class Residuals:
+    """n × d complete columns under a model, each on a scale of its own. They may be `ranks`."""
+
+    def __init__(self, X: Floats, sandwich: Sandwich, ranks: bool = False) -> None:
+        self.ties = _chance_of_a_tie(X) if ranks else 0
         centred = X - X[0]
         centred -= centred.mean(axis=0)
         self.scales = np.abs(centred).max(axis=0) + TINY
@@ -85,6 +93,7 @@ class Residuals:
         effects = Q.T @ self.Y
         variances = np.maximum(own * (1 + self.skew.allowance(Q, effects)[0]), borrowed)
         squares = (effects**2).sum(axis=0)
+        variances += self.ties * squares / V.units
         T = np.where(squares > ROUNDING * len(Q), squares, 0) / (variances + ROUNDING)
         # Of the 2^m patterns of the units' signs, two are the most extreme.
         most = (self.sandwich.totals.shape[0] - 1) * np.log(2)
@@ -99,7 +108,9 @@ class Residuals:
             variances, _, df = self.variances(V, rows)
             # The estimate is above its lower limit, and below its upper one.
             added = self.skew.allowance(weights[:, None], np.ones((1, 1)))
-            margins = stdtrit(df, 0.975) * np.sqrt(variances * (1 + added))
+            t = stdtrit(df, 0.975)
+            left = 1 - self.ties * t**2 / V.units  # with nothing left, no value is rejected
+            margins = t * np.sqrt(variances * (1 + added) / np.where(left > 0, left, np.nan))
             margins[:, variances <= ROUNDING * (weights @ weights)] = np.nan  # all its rows tie
         return np.array([estimates, estimates - margins[0], estimates + margins[1]]) * self.scales
 
@@ -136,7 +147,7 @@ Fitter = Callable[[Ints], tuple[Sandwich, list[Hypothesis | None]]]
 
 
 def coefficients(
-    X: Floats, fitter: Fitter, widths: list[int], most_fits: int | None = None
+    X: Floats, fitter: Fitter, widths: list[int], most_fits: int | None = None, ranks: bool = False
 ) -> list[Coefficients]:
     """Each term in each of n × d columns. `widths` counts the coefficients to estimate."""
     d = X.shape[1]
@@ -147,7 +158,7 @@ def coefficients(
         sandwich, hypotheses = fitter(rows)
         if not any(hypotheses):
             continue
-        fit = Residuals(X[np.ix_(rows, columns)], sandwich)
+        fit = Residuals(X[np.ix_(rows, columns)], sandwich, ranks)
         for term, asked, width in zip(found, hypotheses, widths, strict=True):
             if asked is not None:
                 term.pvalues[columns] = fit.pvalues(asked.basis)

@@ -236,7 +236,7 @@ def on_too_few_units(table: pd.DataFrame, units: int, things: str) -> str:
         return ""
     return (
         f"There are too few independent units to tell whether {series(table.index)} had any "
-        f"effect: {units} {things}."
+        f"effect{f': {units} {things}' * (units > 1)}."
     )
 
 

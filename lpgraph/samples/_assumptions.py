@@ -16,13 +16,14 @@ import pandas as pd
 
 from ..core._distances import Distances, row_hashes
 from ..core._options import check_choice
+from ..core._tables import listing
 from ..design._autocorrelation import some_columns
 from ..design._covariates import NoOverlapError
 from ..design._designs import Design
 from ..design._time import of_like_size
 from ._compositions import rarefy
 from ._examination import Inspection, checking, in_design, ready
-from ._flags import Flag, Remedy
+from ._flags import Flag, Remedy, crossing_blocks, groups_as_units
 from ._roles import are_kept, set_aside, unmeasured
 from ._rows import Inputs
 from ._samples import Sample
@@ -47,10 +48,23 @@ def _rarefied(inputs: Inputs, sample: Sample, depth: int, seed: int) -> pd.DataF
     return frame
 
 
+def _uncrossed(inputs: Inputs, crossing: list[int]) -> Inputs:
+    """The inputs with these columns of blocks as covariates."""
+    blocks = inputs.labels["blocks"]
+    kept = ~np.isin(np.arange(blocks.shape[1]), crossing)
+    moved = blocks.loc[:, ~kept].astype("category")
+    covariates = pd.concat([inputs.labels.get("covariates"), moved], axis=1)
+    note = f"To allow for that, the blocks {listing(moved)} were taken as a categorical covariate."
+    labels = inputs.labels | {"blocks": blocks.loc[:, kept], "covariates": covariates}
+    return replace(inputs, labels=labels, notes=(*inputs.notes, note))
+
+
 def _stated(inputs: Inputs, sample: Sample, remedy: Remedy, seed: int) -> Inputs:
     """The inputs of a user who had known of the remedy."""
     if are_kept(inputs)[list(remedy.not_tested)].any():
         raise ValueError("The user asked for this column to be tested.")
+    if remedy.sets_units and (crossing := crossing_blocks(sample)):
+        inputs = _uncrossed(inputs, crossing)
     labels = dict(inputs.labels)
     if remedy.blocks is not None:
         added = _for_every_row(remedy.blocks, sample, inputs)
@@ -79,15 +93,17 @@ def _remedied(
     found, applied, tried = inspect(inputs), list[tuple[str, Remedy]](), set[str]()
     while len(applied) < _MOST_REMEDIES:
         flags = ((name, found.flags.get(name)) for name in _MOST_SPECIFIC_FIRST)
-        remedies = ((name, flag.remedy) for name, flag in flags if flag and flag.remedy)
-        if not (untried := [pair for pair in remedies if pair[1].sentence not in tried]):
+        remedies = ((name, flag.remedy, flag) for name, flag in flags if flag and flag.remedy)
+        if not (untried := [one for one in remedies if one[1].sentence not in tried]):
             break
-        name, remedy = untried[0]
-        tried.add(remedy.sentence)
-        with suppress(ValueError):
-            stated = _stated(inputs, found.sample, remedy, seed)
-            inputs, found = stated, inspect(stated)
-            applied.append((name, remedy))
+        name, first, flag = untried[0]
+        tried.add(first.sentence)
+        for remedy in [first, groups_as_units(flag.message)] if first.sets_units else [first]:
+            with suppress(ValueError):
+                stated = _stated(inputs, found.sample, remedy, seed)
+                inputs, found = stated, inspect(stated)
+                applied.append((name, remedy))
+                break
     return inputs, found, applied
 
 # %% ../../nbs/samples/assumptions.ipynb #1ae95ad4

@@ -180,7 +180,9 @@ _STAYING = 0.6  # two visits for each subject give 0.5, and a shuffle about 1
 def stays(values: Floats | Ints, most: float = _STAYING) -> bool:
     """Whether they change between neighbouring rows at `most` this often, where a shuffle is 1."""
     shares = np.unique(values, return_counts=True)[1] / len(values)
-    return bool((np.diff(values) != 0).mean() <= most * (1 - shares @ shares))
+    return bool(
+        np.count_nonzero(np.diff(values)) <= most * (1 - shares @ shares) * (len(values) - 1)
+    )
 
 # %% ../../nbs/samples/likeness.ipynb #915313a9
 def intraclass_likeness(scores: Floats, model: LinearModel, sets: Ints) -> Likeness:
@@ -260,3 +262,7 @@ class Evidence:
     def scores(self, rows: Ints) -> Floats:
         """The rank scores of those columns, among these rows. A planned one gets 0."""
         return rank_scores(self.points[np.ix_(rows, self.columns)]) * ~self._planned
+
+    def residuals(self, rows: Ints) -> Floats:
+        """What the groups and the design leave of those scores."""
+        return departures(self.scores(rows), self.model(self.cells_and_terms[0], rows))

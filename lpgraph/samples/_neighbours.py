@@ -9,7 +9,7 @@ __all__ = ['neighbours']
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import product
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -23,7 +23,7 @@ from lpgraph.design._autocorrelation import (
 )
 from ..design._designs import constant_on, crossed, numbered, sums_of_hashes, turns_in
 from ..design._model import TINY, LinearModel
-from ._flags import CHANCE, Flag, Remedy
+from ._flags import CHANCE, Flag, Remedy, groups_as_units
 from ._identifiers import at_edges
 from lpgraph.samples._likeness import (
     FEWEST_EDGES,
@@ -39,7 +39,7 @@ from lpgraph.samples._likeness import (
 )
 from ._samples import Sample
 from ._subjects import other_orders
-from ._visits import likeliest_visits
+from ._visits import context_likeness, matching_visits
 
 # %% ../../nbs/samples/neighbours.ipynb #a3ba1e0e
 def _sortable(X: Floats, origin: Ints) -> Floats:
@@ -178,12 +178,18 @@ def _lined_up(evidence: Evidence, visits: Ints, subjects: Ints, series: Ints) ->
     return serial_likeness(left, own, own, free=free)
 
 
+def _are_complete(evidence: Evidence, visits: Ints, series: Ints) -> bool:
+    """Whether all the visits of a series have as many rows in each cell."""
+    moments = crossed(evidence.cells_and_terms[0], visits)
+    return constant_on(np.bincount(moments)[moments], series)
+
+
 def _in_known_visits(evidence: Evidence, visits: Ints) -> tuple[list[Likeness], Ints]:
     """That likeness, and the subjects, if a row's place in its visit is its subject."""
     sample, cells = evidence.sample, evidence.cells_and_terms[0]
     series, moments = sample.codes if sample.times is None else cells, crossed(cells, visits)
     subjects = crossed(series, turns_in(moments, np.arange(sample.n) * 1.0))
-    complete = sample.times is not None or constant_on(np.bincount(moments)[moments], series)
+    complete = sample.times is not None or _are_complete(evidence, visits, series)
     if evidence.plan.clustered or not complete:
         return [], subjects
     return _lined_up(evidence, visits, subjects, series), subjects
@@ -251,7 +257,7 @@ def _keep_their_groups(corner: Ints, codes: Ints) -> bool:
 def _z_scores(evidence: Evidence, corners: list[Ints]) -> list[float]:
     """Of the products of a subject's successive residuals, about their visits' means."""
     rows = np.unique(np.concatenate([corner[corner >= 0] for corner in corners]))
-    residuals = departures(evidence.scores(rows), evidence.model(evidence.cells_and_terms[0], rows))
+    residuals = evidence.residuals(rows)
     z_scores = []
     for corner in corners:
         there = (corner >= 0)[..., None]
@@ -287,33 +293,30 @@ def _in_stacked_visits(evidence: Evidence) -> tuple[list[Likeness], Ints, Ints] 
     return [replace(one, pvalue=one.pvalue * len(tried)) for one in tests], subjects, visits
 
 # %% ../../nbs/samples/neighbours.ipynb #5199fbb5
+def _unnamed_subjects(seen: str, taken: str, **design: Any) -> Flag:
+    return Flag(
+        f"{seen}. The design does not allow for that, so the p-value can be too small. Pass the "
+        "subjects as blocks=.",
+        Remedy(
+            f"{seen}, so {taken}; name the true subjects with blocks=, or pass checks='report' if "
+            "there are none.",
+            **design,
+        ),
+    )
+
+
+def _untraceable(seen: str) -> Flag:
+    said = f"{seen}. Pass the subjects as blocks=."
+    return Flag(f"{said} As it stands, the p-value can be too small.", groups_as_units(said))
+
+
 def _same_subjects(evidence: Evidence, subjects: Ints) -> Flag:
     visit = "block" if evidence.sample.times is None else "time"
     seen = f"The rows of each {visit} seem to be the same subjects, in the same order"
     if evidence.plan.free and evidence.sample.times is None:
         seen = f"The table seems to list {subjects.max() + 1:,} subjects again and again, in order"
-    return Flag(
-        f"{seen}. The design does not allow for that, so the p-value can be too small. Pass the "
-        "subjects as blocks=.",
-        Remedy(
-            f"{seen}, so those were taken as the independent units; name the true subjects with "
-            "blocks=, or pass checks='report' if there are none.",
-            blocks=pd.Series(subjects, name="assumed subject"),
-        ),
-    )
-
-
-def _no_units(seen: str, advice: str) -> Remedy:
-    """The last resort, for rows that are dependent and cannot be cut into stretches."""
-    return Remedy(
-        f"{seen}, so each group was taken as one unit. {advice}, or pass checks='report' to take "
-        "the rows as independent.",
-        whole_groups=True,
-    )
-
-
-def _gives_up(flag: Flag) -> bool:
-    return bool(flag.remedy and flag.remedy.whole_groups)
+    blocks = pd.Series(subjects, name="assumed subject")
+    return _unnamed_subjects(seen, "those were taken as the independent units", blocks=blocks)
 
 
 def _first_of_each(sets: Ints) -> Ints:
@@ -335,9 +338,6 @@ def _alike_neighbours(evidence: Evidence, found: Likeness, where: str) -> Flag:
         "or pass checks='report' if the table was merely sorted so.",
         times=_first_of_each(plan.row_strata if plan.small_strata else plan.row_units),
     )
-    if plan.walk is not None:
-        advice = "Pass one column as blocks=, the other as a categorical covariate, and time="
-        remedy = _no_units(f"{seen}, and crossed blocks cannot be cut in time", advice)
     return Flag(
         f"{seen}. Unless the table was merely sorted so, they are not independent, and the p-value "
         f"is too small. If several come from one {sets}, pass those as blocks=. If they follow "
@@ -363,6 +363,10 @@ def _if_same_subjects(evidence: Evidence, tests: list[Likeness], subjects: Ints)
     return _same_subjects(evidence, subjects)
 
 
+def _is_undecided(flag: Flag) -> bool:
+    return bool(flag.remedy and flag.remedy.whole_groups)
+
+
 def _in_another_order(evidence: Evidence) -> Flag | None:
     orders = [] if evidence.plan.walk is not None else other_orders(evidence)
     flags = []
@@ -370,11 +374,11 @@ def _in_another_order(evidence: Evidence) -> Flag | None:
         order = np.argsort(times, kind="stable")
         tests = _along(evidence, order[times[order] >= 0])
         if found := _first_that_matters(tests, CHANCE / len(orders)):
-            flags.append(_alike_in_time(found, name, times, evidence.sample.codes))
-    return min(flags, key=_gives_up, default=None)
+            flags.append(_alike_in_time(found, name, times, evidence.sample))
+    return min(flags, key=_is_undecided, default=None)
 
 
-def _alike_in_time(found: Likeness, name: Any, times: Ints, codes: Ints) -> Flag:
+def _alike_in_time(found: Likeness, name: Any, times: Ints, sample: Sample) -> Flag:
     seen = (
         f"Rows that are close in {name!r} are more alike than chance (correlation "
         f"{found.correlation:.2f})"
@@ -388,9 +392,9 @@ def _alike_in_time(found: Likeness, name: Any, times: Ints, codes: Ints) -> Flag
     )
     # What is left of a group that lost most of its rows could not stand for it.
     advice = "Pass that as time="
-    if (2 * np.bincount(codes, undated) > np.bincount(codes)).any():
+    if len(lacking := sample.levels[2 * np.bincount(sample.codes, undated) > sample.sizes]):
         advice = "Fill in its gaps, and pass it as time="
-        remedy = _no_units(f"{seen}, and a group mostly lacks it", advice)
+        remedy = groups_as_units(f"{seen}, and most rows of {listing(lacking)} lack it. {advice}.")
     return Flag(f"{seen}, so the p-value is too small. {advice}.", remedy)
 
 
@@ -401,66 +405,109 @@ def _in_the_tables_order(evidence: Evidence) -> Flag | None:
     found = _first_that_matters(tests, _NEIGHBOURS_CHANCE if at_risk else CHANCE)
     return _alike_neighbours(evidence, found, " in spread" * found.spread) if found else None
 
+# %% ../../nbs/samples/neighbours.ipynb #7be24fc9
+_WITH_GAPS = "The table seems to list the same subjects again and again, in order and with gaps"
 
-def _in_visits_with_gaps(evidence: Evidence) -> Flag | None:
-    plan, some = evidence.plan, in_runs(evidence.sample.n)
-    if plan.clustered or plan.small_strata or plan.walk is not None:
+
+class _Melted(NamedTuple):
+    flag: Flag
+    shared: list[Ints] | None  # the sets whose means explain why neighbours are alike, if known
+
+
+def _melted_exactly(evidence: Evidence) -> _Melted | None:
+    if not (stacked := _in_stacked_visits(evidence)):
         return None
-    if not (best := likeliest_visits(evidence)) or not best[0].matters(CHANCE):
+    tests, subjects, visits = stacked
+    flag = _if_same_subjects(evidence, tests, subjects)
+    shared = [subjects] if evidence.of_model else [subjects, visits]  # by all the groups
+    return _Melted(flag, shared) if flag else None
+
+
+def _melted_with_gaps(evidence: Evidence) -> _Melted | None:
+    if not (guess := matching_visits(evidence, CHANCE)):
         return None
-    visits, ranks = best[1].numbers_and_ranks()
+    (visits, places), some = guess.labels_and_places(), in_runs(evidence.sample.n)
     is_sorted = _sort_key(evidence, some, numbered(visits[some]), False) is not None
     if is_sorted or _is_tally(evidence, some):  # either repeats one profile in every visit
         return None
-    seen = "The table seems to list the same subjects again and again, in order and with gaps"
-    return Flag(
-        f"{seen}. The design does not allow for that, so the p-value can be too small. Pass the "
-        "subjects as blocks=.",
-        Remedy(
-            f"{seen}, so rows at about one place in those lists were kept together; name the true "
-            "subjects with blocks=, or pass checks='report' if there are none.",
-            times=ranks,
-        ),
-    )
-
-
-def _runs_on(evidence: Evidence, subjects: Ints) -> bool:
-    """Whether the subjects follow each other, and each starts where the last one ended."""
-    rows = in_runs(evidence.sample.n)
-    E = departures(evidence.scores(rows), evidence.model(evidence.cells_and_terms[0], rows))
-    steps, new = (np.diff(E, axis=0) ** 2).sum(axis=1), np.diff(subjects[rows]) != 0
-    if not stays(subjects) or not new.any():
-        return False
-    unrelated = 2 * (E**2).sum(axis=1).mean()
-    return bool(steps[new].mean() ** 2 < steps[~new].mean() * unrelated)
+    if not guess.shown:
+        return _Melted(_untraceable(_WITH_GAPS), None)
+    taken = "rows at about one place in those lists were kept together"
+    flag = _unnamed_subjects(_WITH_GAPS, taken, times=np.argsort(np.argsort(places, kind="stable")))
+    return _Melted(flag, [numbered(np.floor(places * np.bincount(visits).mean()))])
 
 
 def _melted_or_serial(evidence: Evidence) -> Flag | None:
-    plan, serial = evidence.plan, _in_the_tables_order(evidence)
+    plan, rows = evidence.plan, np.arange(evidence.sample.n)
+    serial = _in_the_tables_order(evidence)
     if plan.clustered or plan.small_strata or plan.walk is not None:
         return serial
-    if not (stacked := _in_stacked_visits(evidence)):
-        return serial
-    tests, subjects, visits = stacked
-    melted = _if_same_subjects(evidence, tests, subjects)
-    if melted and serial:
-        shared = [subjects] if evidence.of_model else [subjects, visits]  # by all the groups
-        left = _along(evidence, np.arange(evidence.sample.n), beyond=shared)
-        return serial if _first_that_matters(left, CHANCE) else melted
-    return melted or serial
+    melted = _melted_exactly(evidence) or _melted_with_gaps(evidence)
+    if melted and melted.shared:
+        # Not in spread: rows that are a place off leave runs of large residuals.
+        left = (
+            [one for one in _along(evidence, rows, melted.shared) if not one.spread]
+            if serial
+            else []
+        )
+        return serial if _first_that_matters(left, CHANCE) else melted.flag
+    if not serial and (melted or context_likeness(evidence).matters(CHANCE)):
+        return _untraceable(_WITH_GAPS)
+    return serial
+
+# %% ../../nbs/samples/neighbours.ipynb #89b84588
+def _continues_across(residuals: Floats, sets: Ints) -> bool:
+    """Whether the sets follow each other, and each starts where the last one ended."""
+    steps, new = (np.diff(residuals, axis=0) ** 2).sum(axis=1), np.diff(sets) != 0
+    if not stays(sets) or not new.any():
+        return False
+    unrelated = 2 * (residuals**2).sum(axis=1).mean()
+    return bool(steps[new].mean() ** 2 < steps[~new].mean() * unrelated)
+
+
+def _series_through_blocks(evidence: Evidence) -> Flag | None:
+    rows = in_runs(evidence.sample.n)
+    units = numbered(evidence.plan.row_units[rows])
+    if not (evidence.of_model and evidence.plan.clustered) or stays(units):
+        return None
+    rounds = np.cumsum(np.diff(units, prepend=-1) < 0, dtype=np.intp)
+    E, cells = (
+        LinearModel(units).residuals(evidence.residuals(rows)),
+        crossed(rounds, evidence.sample.codes[rows]),
+    )
+    tests = serial_likeness(LinearModel(cells).residuals(E), cells, cells)
+    if not (_first_that_matters(tests, CHANCE) and _continues_across(E, rounds)):
+        return None
+    said = (
+        "The rows seem to be one series that runs through all the blocks, as time does through "
+        "the months. Put the blocks in the formula instead, and pass time=."
+    )
+    return Flag(f"{said} As it stands, the p-value is too small.", groups_as_units(said))
+
+# %% ../../nbs/samples/neighbours.ipynb #615bee2d
+def _subjects_in_time(evidence: Evidence, times: Ints) -> Flag | None:
+    flag, codes = (
+        _if_same_subjects(evidence, *_in_known_visits(evidence, times)),
+        evidence.sample.codes,
+    )
+    side_by_side = pd.Series(codes).groupby(times).transform("nunique").gt(1).mean() > 0.5
+    if not (side_by_side or constant_on(times, codes)):
+        return flag and _untraceable("The rows of each time seem to be the same subjects, in order")
+    complete = _are_complete(evidence, times, evidence.cells_and_terms[0])
+    melted = None if complete or evidence.plan.clustered else _melted_with_gaps(evidence)
+    return melted.flag if melted else flag
 
 
 def neighbours(evidence: Evidence) -> Flag | None:
     """The check."""
-    plan, times = evidence.plan, evidence.sample.times
-    if times is not None or not plan.free:
-        visits = plan.row_strata if times is None else times
-        tests, subjects = _in_known_visits(evidence, visits)
-        flag = _if_same_subjects(evidence, tests, subjects)
-        if flag and times is None and _runs_on(evidence, subjects):
-            return _in_the_tables_order(evidence) or flag
-        if flag or times is not None:
-            return flag
-    if (dated := _in_another_order(evidence)) and not _gives_up(dated):
+    plan, rows = evidence.plan, in_runs(evidence.sample.n)
+    if evidence.sample.times is not None:
+        return _subjects_in_time(evidence, evidence.sample.times)
+    if not plan.free:
+        tests, subjects = _in_known_visits(evidence, plan.row_strata)
+        if flag := _if_same_subjects(evidence, tests, subjects):
+            is_series = _continues_across(evidence.residuals(rows), subjects[rows])
+            return (is_series and _in_the_tables_order(evidence)) or flag
+    if (dated := _in_another_order(evidence)) and not _is_undecided(dated):
         return dated
-    return _melted_or_serial(evidence) or dated or _in_visits_with_gaps(evidence)
+    return _melted_or_serial(evidence) or dated or _series_through_blocks(evidence)

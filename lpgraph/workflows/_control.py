@@ -85,7 +85,8 @@ class ControlResult(Checked):
     notes: tuple[str, ...]
 
     def _title(self) -> str:
-        return f"{len(self.table):,} groups against a control ({self.test})"
+        count = len(self.table)
+        return f"{count:,} group{'s' * (count != 1)} against a control ({self.test})"
 
     def _sentences(self) -> list[str]:
         size = self.group_sizes.iloc[self.group_sizes.index.get_loc(self.control)]

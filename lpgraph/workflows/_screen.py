@@ -81,7 +81,7 @@ class ScreenResult(Checked):
     notes: tuple[str, ...]
 
     def _title(self) -> str:
-        return f"Screen of {len(self.table):,} sets ({self.test})"
+        return f"Screen of {len(self.table):,} set{'s' * (len(self.table) != 1)} ({self.test})"
 
     def _sentences(self) -> list[str]:
         tested, sizes = (
