@@ -33,19 +33,28 @@ from lpgraph.samples._likeness import (
 )
 
 # %% ../../nbs/samples/visits.ipynb #8e177ab0
-def _sums_of_squares(visits: list[Floats]) -> Floats:
-    """Between and within the H slowest waves, and the df of each: H × 4, from m × d residuals."""
-    count, waves = len(visits), min(map(len, visits)) - 1
-    a = np.array([dct(visit, axis=0, norm="ortho")[1 : waves + 1] for visit in visits])
-    a /= np.sqrt((a**2).mean()) + TINY  # or the widest series would count for all
-    means = a.mean(axis=0)
+_LOUDEST = 10  # times the median wave's power; of waves that are all subjects, 3% have more
+
+
+def _waves(visits: list[Floats]) -> Floats:
+    """The visits × waves × d coefficients of m × d residuals, without a drift or a loud cycle."""
+    m = min(map(len, visits))
+    a = np.array([dct(visit, axis=0, norm="ortho")[1 + math.isqrt(m) // 4 : m] for visit in visits])
+    power = (a**2).mean(axis=0) + TINY
+    a *= np.sqrt(np.minimum(_LOUDEST * np.median(power, axis=0) / power, 1))
+    return a / (np.sqrt((a**2).mean()) + ROUNDING)  # or the widest series would count for all
+
+
+def _sums_of_squares(a: Floats) -> Floats:
+    """Between and within the H slowest waves, and the df of each: H × 4."""
+    count, waves, means = len(a), a.shape[1], a.mean(axis=0)
     between, within = count * (means**2).sum(axis=1), ((a - means) ** 2).sum(axis=(0, 2))
     return np.cumsum(np.column_stack([between, within, np.full((waves, 2), [1, count - 1])]), 0)
 
 
 def profile_likeness(series: list[list[Floats]], dimension: float) -> Likeness:
     """Of the visits in each series. Their residuals are worth `dimension` independent columns."""
-    sums = [np.vstack([np.zeros(4), _sums_of_squares(visits)]) for visits in series]
+    sums = [np.vstack([np.zeros(4), _sums_of_squares(_waves(visits))]) for visits in series]
     halvings = np.arange((max(map(len, sums)) - 1).bit_length())
     between, within, df, error_df = np.sum([own[(len(own) - 1) >> halvings] for own in sums], 0).T
     F = between / df / (within / error_df + ROUNDING)
@@ -116,9 +125,7 @@ def _guesses(evidence: Evidence) -> Iterator[Visits]:
             yield Visits(series, partial(np.array_split, indices_or_sections=count), False)
 
 # %% ../../nbs/samples/visits.ipynb #e447f395
-_FOR_EQUAL_CUTS = (
-    1e-6  # of 282 public tables, five without such subjects reached 1e-3, and none this
-)
+_FOR_EQUAL_CUTS = 1e-6  # none of 282 public tables reaches this by a pattern of another kind
 _FEWEST_CARRYING = 16  # rows; about eight events in each of two visits
 _USUAL_KURTOSIS = 4  # at most, in the residuals of ranks that are not mostly tied
 
