@@ -273,6 +273,12 @@ def crossed_in_spells(rng: Generator) -> Study:
     return {"X": series("AR(1) 0.7", rng, 240, 2), "groups": groups, "blocks": blocks}
 
 
+def whole_plots(rng: Generator) -> Study:
+    plot, hour = np.divmod(rng.permutation(150), 5)
+    X = rng.normal(size=(30, 2))[plot] + rng.normal(size=(150, 2)) + 0.3 * hour[:, None]
+    return {"X": X, "groups": plot % 2, "blocks": pd.DataFrame({"id": plot // 2, "hour": hour})}
+
+
 def confounded_series(rng: Generator) -> Study:
     later = np.arange(600) >= 300
     heat = rng.normal(size=600) + later
@@ -318,6 +324,7 @@ WRONG: dict[str, Draw] = {
     "a monthly series, adjusted for month": monthly,
     "the same, with the months as blocks": months_as_blocks,
     "subjects crossed with days, in spells of ten": crossed_in_spells,
+    "subjects crossed with hours, in each of two phases": whole_plots,
     "two stretches of AR(1) 0.5 with a confounder": confounded_series,
     "customer numbers run on": partial(with_column, "customer_id", 5000 + np.arange(120)),
     "dates as text": partial(with_column, "day", DAYS),

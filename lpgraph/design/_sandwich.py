@@ -108,7 +108,7 @@ class Variance:
         squares = squares_of_K - 2 * np.vdot(self.KU, self.KU) + (self.UKU**2).sum()  # tr KMKM
         self.design_df = self.expected**2 / max(squares, TINY)
         self.rank = float(traces @ traces) / (squares_of_K + TINY)  # r, for one column
-        self.units = float(traces.sum() ** 2 / (traces @ traces + TINY))  # Kish's effective number
+        self.effective_units = float(traces.sum() ** 2 / (traces @ traces + TINY))  # Kish's
         # 1, unless the model fits some unit exactly.
         self.seen = self.expected / float((weights**2).sum())
 

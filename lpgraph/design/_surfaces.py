@@ -13,6 +13,7 @@ from itertools import combinations, product
 
 import numpy as np
 
+from ..core._precision import LAST_BITS
 from ..core._tables import Floats, Ints
 from ._autocorrelation import rank_scores
 from ._model import TINY
@@ -37,6 +38,7 @@ class Predictor:
     @cached_property
     def standard(self) -> Floats:
         centred = self.values - self.values.mean(axis=0)
+        centred *= np.ptp(centred, axis=0) > LAST_BITS * np.abs(self.values).max(axis=0)
         centred /= np.abs(centred).max(axis=0) + TINY  # so that any values can be squared
         return centred / (centred.std(axis=0) + TINY)
 

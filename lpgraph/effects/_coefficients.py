@@ -41,7 +41,7 @@ class Residuals:
     """n × d complete columns under a model, each on a scale of its own. They may be `ranks`."""
 
     def __init__(self, X: Floats, sandwich: Sandwich, ranks: bool = False) -> None:
-        self.ties = _chance_of_a_tie(X) if ranks else 0
+        self.tie_chances = _chance_of_a_tie(X) if ranks else 0
         centred = X - X[0]
         centred -= centred.mean(axis=0)
         self.scales = np.abs(centred).max(axis=0) + TINY
@@ -93,7 +93,7 @@ class Residuals:
         effects = Q.T @ self.Y
         variances = np.maximum(own * (1 + self.skew.allowance(Q, effects)[0]), borrowed)
         squares = (effects**2).sum(axis=0)
-        variances += self.ties * squares / V.units
+        variances += self.tie_chances * squares / V.effective_units
         T = np.where(squares > ROUNDING * len(Q), squares, 0) / (variances + ROUNDING)
         # Of the 2^m patterns of the units' signs, two are the most extreme.
         most = (self.sandwich.totals.shape[0] - 1) * np.log(2)
@@ -109,7 +109,7 @@ class Residuals:
             # The estimate is above its lower limit, and below its upper one.
             added = self.skew.allowance(weights[:, None], np.ones((1, 1)))
             t = stdtrit(df, 0.975)
-            left = 1 - self.ties * t**2 / V.units  # with nothing left, no value is rejected
+            left = 1 - self.tie_chances * t**2 / V.effective_units  # at 0, there are no limits
             margins = t * np.sqrt(variances * (1 + added) / np.where(left > 0, left, np.nan))
             margins[:, variances <= ROUNDING * (weights @ weights)] = np.nan  # all its rows tie
         return np.array([estimates, estimates - margins[0], estimates + margins[1]]) * self.scales

@@ -54,7 +54,9 @@ def _uncrossed(inputs: Inputs, crossing: list[int]) -> Inputs:
     kept = ~np.isin(np.arange(blocks.shape[1]), crossing)
     moved = blocks.loc[:, ~kept].astype("category")
     covariates = pd.concat([inputs.labels.get("covariates"), moved], axis=1)
-    note = f"To allow for that, the blocks {listing(moved)} were taken as a categorical covariate."
+    note = (
+        f"To allow for that, the column {listing(moved)} of blocks became a categorical covariate."
+    )
     labels = inputs.labels | {"blocks": blocks.loc[:, kept], "covariates": covariates}
     return replace(inputs, labels=labels, notes=(*inputs.notes, note))
 
@@ -63,7 +65,9 @@ def _stated(inputs: Inputs, sample: Sample, remedy: Remedy, seed: int) -> Inputs
     """The inputs of a user who had known of the remedy."""
     if are_kept(inputs)[list(remedy.not_tested)].any():
         raise ValueError("The user asked for this column to be tested.")
-    if remedy.sets_units and (crossing := crossing_blocks(sample)):
+    # Crossed blocks allow no further column, and if they are a two-way table, no time either.
+    clashes = remedy.blocks is not None or (remedy.sets_units and sample.design_of_blocks.walk)
+    if clashes and (crossing := crossing_blocks(sample)):
         inputs = _uncrossed(inputs, crossing)
     labels = dict(inputs.labels)
     if remedy.blocks is not None:

@@ -25,9 +25,10 @@ from lpgraph.design._autocorrelation import (
     departures,
     rank_scores,
 )
+from ..design._blocks import block_terms, design
 from ..design._designs import crossed, numbered
 from ..design._model import TINY, LinearModel, totals_by
-from ._flags import CHANCE, Flag, Remedy, blocks_call
+from ._flags import CHANCE, Flag, Remedy, blocks_call, crossing_blocks
 from lpgraph.samples._likeness import (
     FEWEST_ROWS,
     MOST_GROUPS,
@@ -74,6 +75,17 @@ def _replicates(evidence: Evidence) -> Flag | None:
     sample, plan = evidence.sample, evidence.plan
     if plan.clustered or sample.times is not None or not plan.strata[-1]:
         return None
+    if crossing := crossing_blocks(sample):  # a subject's rows in one group, across the periods
+        blocks = np.asarray(sample.blocks)
+        plan = design(sample.codes, np.delete(blocks, crossing, axis=1))
+        plan = replace(plan, terms=block_terms([numbered(blocks[:, j]) for j in crossing]))
+        if flag := _replicates_in_strata(replace(evidence, plan=plan)):
+            return flag
+    return _replicates_in_strata(evidence)
+
+
+def _replicates_in_strata(evidence: Evidence) -> Flag | None:
+    sample, plan = evidence.sample, evidence.plan
     found = _likeness_in_sets(evidence, cells := crossed(plan.row_strata, sample.codes))
     if not (
         found.matters(CHANCE) and _likeness_in_sets(evidence, cells, own_ranks=True).matters(CHANCE)

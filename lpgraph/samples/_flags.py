@@ -9,10 +9,11 @@ __all__ = ['CHANCE', 'Remedy', 'groups_as_units', 'Flag', 'crossing_blocks', 'bl
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ..core._tables import Ints, listing
-from ..design._designs import constant_on
+from ..design._designs import constant_on, numbered
 from ._samples import Sample
 
 # %% ../../nbs/samples/flags.ipynb #bed03608
@@ -55,10 +56,11 @@ class Flag:
 
 # %% ../../nbs/samples/flags.ipynb #983ed364
 def crossing_blocks(sample: Sample) -> list[int]:
-    """The columns of blocks that cross the strata of a two-way design, and allow no other units."""
-    if sample.blocks is None or (plan := sample.design_of_blocks).walk is None:
+    """The columns of blocks that cross the one with the most, as periods cross subjects."""
+    if sample.blocks is None or ((plan := sample.design_of_blocks).clustered and not plan.walk):
         return []
-    return [j for j, own in enumerate(sample.blocks.T) if not constant_on(own, plan.row_strata)]
+    columns = [numbered(column) for column in sample.blocks.T]
+    return [j for j, own in enumerate(columns) if not constant_on(own, max(columns, key=np.max))]
 
 
 def blocks_call(sample: Sample, *more: Any) -> str:

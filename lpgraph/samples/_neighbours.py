@@ -53,9 +53,9 @@ def _sortable(X: Floats, origin: Ints) -> Floats:
 _FILLED = 0.75  # of the kinds, at least, are in each cycle; a table of counts has some empty cells
 
 
-def _cycles(kinds: Ints) -> int:
-    """1 if each kind is one run; else how often three or more come round in one order, or 0."""
-    runs = numbered(kinds[np.r_[True, np.diff(kinds) != 0]])
+def _cycles(kinds: Ints | Floats) -> int:
+    """1 if each kind is one run; else how often three or more come round in their order, or 0."""
+    runs = np.unique(kinds[np.r_[True, np.diff(kinds) != 0]], return_inverse=True)[1]
     count, cycles = runs.max() + 1, 1 + int(np.count_nonzero(np.diff(runs) < 0))
     return cycles if cycles == 1 or (count > 2 and len(runs) >= _FILLED * cycles * count) else 0
 
@@ -68,7 +68,7 @@ def _sort_key(
     found = []
     if covariates and given is not None:  # but not one that is a season, and keeps coming round
         Z = _sortable(given.values[rows], given.origin)
-        found.append(Z[:, [_cycles(numbered(z)) <= cells.max() + 1 for z in Z.T]])
+        found.append(Z[:, [max(_cycles(z), _cycles(-z)) <= cells.max() + 1 for z in Z.T]])
     if not sample.tabular:
         found.append(evidence.points[rows])
     else:  # of a vast table, only the outer columns
@@ -95,7 +95,7 @@ def _is_tally(evidence: Evidence, rows: Ints) -> bool:
     cells = crossed(kinds, codes)
     if cells.max() + 1 < 1.5 * (kinds.max() + 1):  # under half of the kinds recur in another group
         return False
-    in_groups = (_cycles(kinds[codes == group]) for group in np.unique(codes))
+    in_groups = (_cycles(numbered(kinds[codes == group])) for group in np.unique(codes))
     return bool(_cycles(cells) or all(in_groups))
 
 
@@ -411,49 +411,52 @@ _WITH_GAPS = "The table seems to list the same subjects again and again, in orde
 
 class _Melted(NamedTuple):
     flag: Flag
-    shared: list[Ints] | None  # the sets whose means explain why neighbours are alike, if known
+    design_effect: float
+    shared: list[Ints]  # the sets whose means would explain why neighbours are alike
 
 
 def _melted_exactly(evidence: Evidence) -> _Melted | None:
     if not (stacked := _in_stacked_visits(evidence)):
         return None
     tests, subjects, visits = stacked
-    flag = _if_same_subjects(evidence, tests, subjects)
+    if not (flag := _if_same_subjects(evidence, tests, subjects)):
+        return None
     shared = [subjects] if evidence.of_model else [subjects, visits]  # by all the groups
-    return _Melted(flag, shared) if flag else None
+    # With c visits, (c − 1) / c of the lined-up neighbours are one subject, so c r is (c − 1) ρ.
+    return _Melted(flag, 1 + (visits.max() + 1) * max(one.correlation for one in tests), shared)
 
 
 def _melted_with_gaps(evidence: Evidence) -> _Melted | None:
-    if not (guess := matching_visits(evidence, CHANCE)):
+    if not (match := matching_visits(evidence, CHANCE)):
         return None
-    (visits, places), some = guess.labels_and_places(), in_runs(evidence.sample.n)
+    (guess, found), some = match, in_runs(evidence.sample.n)
+    visits, places = guess.labels_and_places()
     is_sorted = _sort_key(evidence, some, numbered(visits[some]), False) is not None
     if is_sorted or _is_tally(evidence, some):  # either repeats one profile in every visit
         return None
-    if not guess.shown:
-        return _Melted(_untraceable(_WITH_GAPS), None)
     taken = "rows at about one place in those lists were kept together"
     flag = _unnamed_subjects(_WITH_GAPS, taken, times=np.argsort(np.argsort(places, kind="stable")))
-    return _Melted(flag, [numbered(np.floor(places * np.bincount(visits).mean()))])
+    subjects = numbered(np.floor(places * np.bincount(visits).mean()))
+    flag = flag if guess.shown else _untraceable(_WITH_GAPS)
+    return _Melted(flag, found.design_effect, [subjects])
 
 
 def _melted_or_serial(evidence: Evidence) -> Flag | None:
-    plan, rows = evidence.plan, np.arange(evidence.sample.n)
-    serial = _in_the_tables_order(evidence)
+    plan, serial = evidence.plan, _in_the_tables_order(evidence)
     if plan.clustered or plan.small_strata or plan.walk is not None:
         return serial
-    melted = _melted_exactly(evidence) or _melted_with_gaps(evidence)
-    if melted and melted.shared:
-        # Not in spread: rows that are a place off leave runs of large residuals.
-        left = (
-            [one for one in _along(evidence, rows, melted.shared) if not one.spread]
-            if serial
-            else []
-        )
-        return serial if _first_that_matters(left, CHANCE) else melted.flag
-    if not serial and (melted or context_likeness(evidence).matters(CHANCE)):
-        return _untraceable(_WITH_GAPS)
-    return serial
+    melted, with_gaps = _melted_exactly(evidence), _melted_with_gaps(evidence)
+    if not melted or (with_gaps and melted.design_effect < _NEAR_BEST * with_gaps.design_effect):
+        melted = with_gaps  # a table with gaps can line up in part
+    if not melted:
+        by_labels = not serial and context_likeness(evidence).matters(CHANCE)
+        return _untraceable(_WITH_GAPS) if by_labels else serial
+    if not serial:
+        return melted.flag
+    left = _along(evidence, np.arange(evidence.sample.n), melted.shared)
+    # Not in spread: rows that are a place off leave runs of large residuals.
+    in_location = [one for one in left if not one.spread]
+    return serial if _first_that_matters(in_location, CHANCE) else melted.flag
 
 # %% ../../nbs/samples/neighbours.ipynb #89b84588
 def _continues_across(residuals: Floats, sets: Ints) -> bool:
@@ -486,16 +489,15 @@ def _series_through_blocks(evidence: Evidence) -> Flag | None:
 
 # %% ../../nbs/samples/neighbours.ipynb #615bee2d
 def _subjects_in_time(evidence: Evidence, times: Ints) -> Flag | None:
-    flag, codes = (
-        _if_same_subjects(evidence, *_in_known_visits(evidence, times)),
-        evidence.sample.codes,
-    )
+    codes, cells = evidence.sample.codes, evidence.cells_and_terms[0]
+    flag = _if_same_subjects(evidence, *_in_known_visits(evidence, times))
+    if not (evidence.plan.clustered or _are_complete(evidence, times, cells)):
+        flag = melted.flag if (melted := _melted_with_gaps(evidence)) else flag
+    if not flag or constant_on(times, codes):
+        return flag
     side_by_side = pd.Series(codes).groupby(times).transform("nunique").gt(1).mean() > 0.5
-    if not (side_by_side or constant_on(times, codes)):
-        return flag and _untraceable("The rows of each time seem to be the same subjects, in order")
-    complete = _are_complete(evidence, times, evidence.cells_and_terms[0])
-    melted = None if complete or evidence.plan.clustered else _melted_with_gaps(evidence)
-    return melted.flag if melted else flag
+    seen = "The rows of each time seem to be the same subjects, in order"
+    return flag if side_by_side else _untraceable(seen)
 
 
 def neighbours(evidence: Evidence) -> Flag | None:

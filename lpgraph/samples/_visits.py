@@ -100,17 +100,17 @@ class Visits:
         return numbered(firsts), places
 
 # %% ../../nbs/samples/visits.ipynb #c19eb1ea
-_MOST_VISITS = 12  # a year of months; every further guess costs time, and the others some power
+_MOST_VISITS = 12  # a year of months; every further guess costs time
 
 
 def _shown(evidence: Evidence) -> list[Ints]:
     """The labellings of the rows that could be their visits."""
-    sample, cells = evidence.sample, evidence.cells_and_terms[0]
-    found = [np.cumsum(np.diff(cells, prepend=cells[0]) != 0), cells]  # the first has the runs
+    sample, strata = evidence.sample, evidence.plan.row_strata
+    columns = [evidence.cells_and_terms[0], *[strata] * bool(strata.any())]
     if sample.covariates is not None:
-        found += map(sample.covariates.levels, range(len(sample.covariates.names)))
-    if sample.times is not None:
-        found = [sample.times]
+        columns += map(sample.covariates.levels, range(len(sample.covariates.names)))
+    runs = [np.cumsum(np.diff(column, prepend=column[0]) != 0) for column in columns]
+    found = runs if sample.times is None else [sample.times]
     return [labels for labels in found if (labels.max() + 1) * FEWEST_ROWS <= sample.n]
 
 
@@ -125,12 +125,12 @@ def _guesses(evidence: Evidence) -> Iterator[Visits]:
             yield Visits(series, partial(np.array_split, indices_or_sections=count), False)
 
 # %% ../../nbs/samples/visits.ipynb #e447f395
-_FOR_EQUAL_CUTS = 1e-6  # none of 282 public tables reaches this by a pattern of another kind
+_FOR_EQUAL_CUTS = 1e-6  # other patterns in real tables, such as families, reach about 1e-5
 _FEWEST_CARRYING = 16  # rows; about eight events in each of two visits
 _USUAL_KURTOSIS = 4  # at most, in the residuals of ranks that are not mostly tied
 
 
-def matching_visits(evidence: Evidence, chance: float) -> Visits | None:
+def matching_visits(evidence: Evidence, chance: float) -> tuple[Visits, Likeness] | None:
     """The best guess, if any passes at this family-wise error rate. Those that are shown lead."""
     tried = {guess: own for guess in _guesses(evidence) if (own := guess.tested_rows())}
     if not tried:
@@ -140,16 +140,16 @@ def matching_visits(evidence: Evidence, chance: float) -> Visits | None:
     E = E[:, (E**2).sum(axis=0) ** 2 > fewest * (E**4).sum(axis=0)]
     if not E.size:
         return None
-    dimension, n_shown, passed = inner_products(E)[1], sum(guess.shown for guess in tried), {}
+    dimension, n_shown, passed = inner_products(E)[1], sum(guess.shown for guess in tried), []
     for guess, own in tried.items():
         series = [[E[rows.searchsorted(visit)] for visit in visits] for visits in own]
         found = profile_likeness(series, dimension)
         if found.matters(chance / n_shown if guess.shown else _FOR_EQUAL_CUTS):
-            passed[guess] = not guess.shown, found.pvalue
-    return min(passed, key=passed.__getitem__, default=None)
+            passed.append((guess, found))
+    return min(passed, key=lambda one: (not one[0].shown, one[1].pvalue), default=None)
 
 # %% ../../nbs/samples/visits.ipynb #ce11b940
-_WIDEST_CONTEXT = 15  # labels; with 5% of the rows lost, four in five wider ones have a gap
+_WIDEST_CONTEXT = 15  # labels; with 5% of the rows lost, only one pair in five is free of gaps
 
 
 def context_likeness(evidence: Evidence) -> Likeness:
