@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 export PATH := $(abspath $(VENV))/bin:$(PATH)
 
-.PHONY: demo test pages lint export refresh quarto docs readme book course replicate lowest pandas3
+.PHONY: demo test slow pages lint export refresh quarto docs readme book course replicate lowest pandas3
 
 demo: $(VENV)/.run
 	lpgraph demo
@@ -14,7 +14,11 @@ PAGES = tests/test_site.py tests/test_book.py tests/test_course.py tests/test_ou
 
 test: $(VENV)/.dev
 	$(WORKERS) nbdev-test --n-workers 2 --skip-folder-re 'tutorials|howto|measurements|replications|^[_.]'
-	$(PYTEST) tests $(addprefix --ignore=,$(PAGES))
+	$(PYTEST) -m 'not slow' tests $(addprefix --ignore=,$(PAGES))
+
+# The simulations of many studies, and the clusters of workers.
+slow: $(VENV)/.dev
+	$(PYTEST) -m slow tests $(addprefix --ignore=,$(PAGES))
 
 # The site in a browser, the book, the course as a class gets it, and the other pages in Jupyter.
 pages: $(VENV)/.dev
@@ -23,7 +27,7 @@ pages: $(VENV)/.dev
 # anndata holds pandas below 3, so the tests that handle tables run again with pandas 3 laid over it.
 pandas3: $(VENV)/.dev
 	test -d $(VENV)/pandas3 || python -m pip install -q --no-deps --target $(VENV)/pandas3 'pandas>=3'
-	PYTHONPATH=$(abspath $(VENV))/pandas3 OPENBLAS_NUM_THREADS=1 pytest -n 2 -q \
+	PYTHONPATH=$(abspath $(VENV))/pandas3 OPENBLAS_NUM_THREADS=1 pytest -n 2 -q -m 'not slow' \
 		tests/test_smoke.py tests/test_inputs.py tests/test_released.py tests/test_studies.py \
 		tests/test_roles.py tests/test_time.py
 

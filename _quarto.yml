@@ -204,8 +204,9 @@ website:
               - samples/roles.ipynb
               - samples/flags.ipynb
               - samples/subjects.ipynb
-              - samples/neighbours.ipynb
+              - samples/layouts.ipynb
               - samples/visits.ipynb
+              - samples/neighbours.ipynb
               - samples/checks.ipynb
               - samples/examination.ipynb
               - samples/assumptions.ipynb

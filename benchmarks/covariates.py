@@ -137,7 +137,7 @@ def together() -> Iterator[Row]:
 
 def large() -> Iterator[Row]:
     """Past 5,000 rows the p-value comes from the large-sample null."""
-    yield from _joint_levels(*((form, 6000, 4, 100) for form in list(FORMS)[:-1]))
+    yield from _joint_levels(*((form, 6000, 4, 500) for form in list(FORMS)[:-1]))
 
 
 def largest() -> Iterator[Row]:

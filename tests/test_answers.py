@@ -128,6 +128,7 @@ def location_pvalues(X, groups, **design):
         ((8, 24), 1000, 5, False),
     ],
 )
+@pytest.mark.slow
 def test_genes_that_are_wider_in_one_group_have_not_moved(sizes, wide, times, matched, rng):
     groups, runs, named = np.repeat(range(len(sizes)), sizes), 10, 0
     blocks = np.arange(len(groups)) % sizes[0] if matched else None

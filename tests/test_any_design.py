@@ -278,6 +278,7 @@ def examples(share):
 
 @examples(4 / 5)
 @given(studies())
+@pytest.mark.slow
 def test_compare(study):
     frame, options = study.build()
     if (result := attempt(lp.compare, frame, "arm", **options)) is not None:
@@ -290,6 +291,7 @@ def test_compare(study):
 
 @examples(1 / 4)
 @given(studies())
+@pytest.mark.slow
 def test_compare_by_a_metric(study):
     metrics = ["euclidean", "cityblock", "gower", "rank-mahalanobis"]
     metric = "gower" if study.nan_policy == "keep" else metrics[study.seed % len(metrics)]

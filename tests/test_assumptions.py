@@ -75,6 +75,7 @@ def dated(rng):
 
 @workflows
 @pytest.mark.parametrize("draw", [mice, series, numbered_mice, customers, dated])
+@pytest.mark.slow
 def test_a_design_that_was_left_out_makes_no_finding(run, draw, rng):
     outcomes = [run(**draw(rng)) for _ in range(20)]
     assert at_most(sum(pvalue <= 0.05 for _, pvalue in outcomes), 20)
@@ -159,6 +160,7 @@ def test_cells_of_one_sample_are_one_unit(rng):
 
 @pytest.mark.parametrize("run", [_compare, _manova])
 @pytest.mark.parametrize("metric", ["aitchison", "braycurtis"])
+@pytest.mark.slow
 def test_deeper_reading_is_no_difference(run, metric, rng):
     rejections = 0
     for _ in range(15):
@@ -171,6 +173,7 @@ def test_deeper_reading_is_no_difference(run, metric, rng):
 
 
 @pytest.mark.parametrize("run", [_compare, _screen, _control])
+@pytest.mark.slow
 def test_a_series_with_a_confounder_is_thinned(run, rng):
     later, rejections = np.arange(600) >= 300, 0
     for _ in range(15):
@@ -261,6 +264,7 @@ def with_gaps_closed(rng, effect=0.0, neighbours=0.0):
 
 
 @workflows
+@pytest.mark.slow
 def test_visits_whose_gaps_were_closed_make_no_finding(run, rng):
     found = [run(*with_gaps_closed(rng)[:2]) for _ in range(12)]
     assert all("again and again" in one.checks.loc["neighbours", "message"] for one, _ in found)
@@ -283,6 +287,7 @@ def test_subjects_that_cannot_be_placed_leave_the_study_undecided(at_random, rng
 
 
 @pytest.mark.parametrize("neighbours", [0, 0.4])
+@pytest.mark.slow
 def test_a_table_with_gaps_that_lines_up_in_part(neighbours, rng):
     rejections = 0
     for _ in range(20):

@@ -113,6 +113,7 @@ def test_large_counts_are_drawn_as_tables_with_the_right_null(rng):
 
 
 @pytest.mark.parametrize("name", [*ON_DISTANCES, "pearson", "deviance"])
+@pytest.mark.slow
 def test_level(name, rng):
     groups, rejections = np.repeat([0, 1], [20, 9]), 0
     for seed in range(150):

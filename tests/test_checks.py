@@ -160,6 +160,7 @@ def test_a_table_sorted_by_two_keys_is_sound(rng):
     assert at_most(flagged, 20, 0.02)
 
 
+@pytest.mark.slow
 def test_two_rows_for_each_group_and_block_are_no_subjects(rng):
     block, groups = np.arange(120) // 4, np.arange(120) % 2
     flagged = sum(bool(flags(rng.normal(size=(120, 5)), groups, blocks=block)) for _ in range(400))
@@ -278,6 +279,7 @@ def community(rng, depth, bloom=1):
 
 
 @pytest.mark.parametrize("metric", ["aitchison", "braycurtis", "jaccard"])
+@pytest.mark.slow
 def test_depth_and_its_remedy(metric, rng):
     rejections = 0
     for seed in range(40):

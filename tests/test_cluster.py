@@ -12,7 +12,7 @@ from dask.distributed import Client, LocalCluster
 
 import lpgraph as lp
 
-pytestmark = pytest.mark.xdist_group("cluster")
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("cluster")]
 
 
 def dying_once(marker):

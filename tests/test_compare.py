@@ -20,6 +20,7 @@ from lpgraph.simulate import scenario
         ("signed factor", 1, "dependence"),
     ],
 )
+@pytest.mark.slow
 def test_leading_kind(name, effect, kind):
     draw = scenario(name, effect=effect, sizes=(120, 90), d=25)
     leading = [lp.compare(*draw(seed), n_resamples=499, rng=seed).leading for seed in range(10)]
@@ -55,6 +56,7 @@ def test_features_give_column_order_direction_and_size(rng):
     assert (features["adjusted_pvalue"] >= features["pvalue"]).all()
 
 
+@pytest.mark.slow
 def test_family_wise_error_among_features_that_do_not_differ(rng):
     groups, errors = np.repeat([0, 1], [30, 15]), 0
     for seed in range(200):

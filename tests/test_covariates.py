@@ -28,6 +28,7 @@ def confounded(rng, n=48):
 
 
 @pytest.mark.parametrize("name", TESTS)
+@pytest.mark.slow
 def test_level_holds_under_a_confounder(name, rng):
     run = partial(TESTS[name], groups="arm", covariates=["age", "sex"], n_resamples=19)
     rejections = sum(run(confounded(rng), rng=seed).pvalue <= 0.05 for seed in range(30))
@@ -174,6 +175,7 @@ def acting_together(form, n, rng):
 
 @pytest.mark.parametrize("form", TOGETHER)
 @pytest.mark.parametrize(("n", "runs"), [(400, 20), (6000, 5)])
+@pytest.mark.slow
 def test_covariates_that_act_together_make_no_finding(form, n, runs, rng):
     rejected, covered = 0, []
     for seed in range(runs):

@@ -86,6 +86,7 @@ def pairs_and_singles(rng):
     ("draw", "runs"),
     [(noise_at_sites, 12), (shuffled_admissions, 6), (few_wide_pairs, 30), (pairs_and_singles, 20)],
 )
+@pytest.mark.slow
 def test_separation_is_chance_where_only_the_design_differs(draw, runs, rng):
     found = []
     for _ in range(runs):
@@ -452,6 +453,7 @@ def test_ratios_of_spreads_cover_in_few_skewed_clusters(rng):
         four_skewed_clusters_and_twelve,
     ],
 )
+@pytest.mark.slow
 def test_no_kind_is_named_in_many_columns_that_are_alike(draw, rng):
     runs, named = 30, 0
     for seed in range(runs):
@@ -505,6 +507,7 @@ def random_batches(rng, spread=1):
     "draw",
     [nearly_fixed_by_schools, functions_of_a_covariate, unmeasured_at_one_site, random_batches],
 )
+@pytest.mark.slow
 def test_the_design_alone_makes_no_kind(draw, rng):
     assert kinds_named(draw, rng).drop("missingness", errors="ignore").sum() <= most(20)
 

@@ -32,6 +32,7 @@ def confounded_strata(rng):
 
 @pytest.mark.parametrize("name", TESTS)
 @pytest.mark.parametrize("null", [duplicated_rows, binary, whole_subjects, confounded_strata])
+@pytest.mark.slow
 def test_level_holds_on_rows_sorted_by_group(name, null, rng):
     rejections = 0
     for seed in range(RUNS):

@@ -256,6 +256,7 @@ def test_checks(rng):
 
 
 @pytest.mark.parametrize("clustered", [False, True])
+@pytest.mark.slow
 def test_level_with_unequal_spreads_and_sorted_rows(clustered, rng):
     cell = np.repeat(np.arange(4), [6, 12, 12, 30]).repeat(1 + clustered)
     units = np.arange(len(cell)) // (1 + clustered)

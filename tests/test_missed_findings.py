@@ -38,6 +38,7 @@ def test_a_pvalue_that_the_permutations_did_not_give_says_so(rng):
 
 
 @pytest.mark.parametrize(("n", "d"), [(12, 300), (120, 8)])
+@pytest.mark.slow
 def test_without_a_difference_the_permutations_decide(n, d, rng):
     doses = pd.Categorical(np.arange(n) % 3, ordered=True)
     assert not any(

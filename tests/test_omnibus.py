@@ -126,6 +126,7 @@ def test_gaps_alone_are_a_difference(rng):
 
 
 @pytest.mark.parametrize("design", ["ties", "pairs with gaps", "distances"])
+@pytest.mark.slow
 def test_level_on_rows_sorted_by_group(design, rng):
     groups, rejected = np.repeat([0, 1], [15, 15] if "pairs" in design else [22, 8]), 0
     for seed in range(150):

@@ -61,6 +61,7 @@ def test_a_trend_has_a_direction_only_if_the_groups_are_ordered(rng):
 @pytest.mark.parametrize(
     "case", ["spreads by stratum", "a peak", "a curved confounder", "two covariates interact"]
 )
+@pytest.mark.slow
 def test_no_pattern_is_claimed_when_something_else_differs(case, rng):
     claims = 0
     for _ in range(30):

@@ -100,6 +100,7 @@ def test_sparse_columns_beside_dense_ones_with_gaps(nan_policy, rng):
 
 @pytest.mark.usefixtures("vast")
 @pytest.mark.parametrize("name", ["none", "donors", "sites"])
+@pytest.mark.slow
 def test_level_with_rare_genes_and_unequal_sorted_groups(name, rng):
     rejected, options = 0, DESIGNS[name]
     for seed in range(60):

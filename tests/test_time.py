@@ -48,6 +48,7 @@ def test_every_test_moves_stretches(name, rng):
         (lp.edge_count_test, 50, T[:300], T[:300] >= 150),
     ],
 )
+@pytest.mark.slow
 def test_the_level_holds(test, d, time, groups, rng):
     pvalues = [
         test(ar1(rng, 0.6, len(time), d), groups, time=time, n_resamples=39, rng=seed).pvalue
@@ -173,6 +174,7 @@ def test_subjects_are_still_noticed(rng):
     assert not daily.checks["flagged"].any()
 
 
+@pytest.mark.slow
 def test_a_long_memory_in_the_spread_makes_no_finding(rng):
     returns, variance, rejected = rng.normal(size=(1100, 150)), np.ones(150), 0
     for today in returns:  # GARCH(0.08, 0.9)

@@ -6,291 +6,35 @@
 __all__ = ['neighbours']
 
 # %% ../../nbs/samples/neighbours.ipynb #63343915
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
-from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from ..core._distances import row_hashes
-from ..core._sparse import is_vast
-from ..core._tables import Floats, Ints, listing, one_column_each
-from lpgraph.design._autocorrelation import (
-    departures,
-    in_location_and_spread,
-)
-from ..design._designs import constant_on, crossed, numbered, sums_of_hashes, turns_in
-from ..design._model import TINY, LinearModel
+from ..core._tables import Floats, Ints, listing
+from ..design._designs import constant_on, crossed, numbered
+from ..design._model import LinearModel
 from ._flags import CHANCE, Flag, Remedy, groups_as_units
-from ._identifiers import at_edges
+from lpgraph.samples._layouts import (
+    NEAR_BEST,
+    are_complete,
+    in_known_visits,
+    in_stacked_visits,
+    is_tally,
+    likeness_across_strata,
+    likeness_along,
+    sorting_column,
+)
 from lpgraph.samples._likeness import (
-    FEWEST_EDGES,
-    FEWEST_ROWS,
-    MOST_GROUPS,
     Evidence,
     Likeness,
     in_runs,
-    intraclass_likeness,
     serial_likeness,
-    sort_key,
     stays,
 )
 from ._samples import Sample
 from ._subjects import other_orders
 from ._visits import context_likeness, matching_visits
-
-# %% ../../nbs/samples/neighbours.ipynb #a3ba1e0e
-def _sortable(X: Floats, origin: Ints) -> Floats:
-    """The user's columns, with each category's levels numbered in the order of the table."""
-    columns = one_column_each(X, origin)  # a copy, if there are categories
-    for j in np.flatnonzero(np.bincount(origin) > 1):
-        columns[:, j] = numbered(columns[:, j])
-    return columns
-
-
-_FILLED = 0.75  # of the kinds, at least, are in each cycle; a table of counts has some empty cells
-
-
-def _cycles(kinds: Ints | Floats) -> int:
-    """1 if each kind is one run; else how often three or more come round in their order, or 0."""
-    runs = np.unique(kinds[np.r_[True, np.diff(kinds) != 0]], return_inverse=True)[1]
-    count, cycles = runs.max() + 1, 1 + int(np.count_nonzero(np.diff(runs) < 0))
-    return cycles if cycles == 1 or (count > 2 and len(runs) >= _FILLED * cycles * count) else 0
-
-
-def _sort_key(
-    evidence: Evidence, rows: Ints, cells: Ints, covariates: bool = True
-) -> Floats | None:
-    """The feature or covariate by which these rows are sorted in their cells, if any."""
-    sample, origin, given = evidence.sample, evidence.sample.origin, evidence.sample.covariates
-    found = []
-    if covariates and given is not None:  # but not one that is a season, and keeps coming round
-        Z = _sortable(given.values[rows], given.origin)
-        found.append(Z[:, [max(_cycles(z), _cycles(-z)) <= cells.max() + 1 for z in Z.T]])
-    if not sample.tabular:
-        found.append(evidence.points[rows])
-    else:  # of a vast table, only the outer columns
-        columns = np.flatnonzero(at_edges(origin) | (not is_vast(evidence.points.shape)))
-        found.append(_sortable(evidence.points[np.ix_(rows, columns)], numbered(origin[columns])))
-    X, codes = np.hstack(found), sample.codes[rows]
-    key = sort_key(X, cells)
-    # Groups that were joined from files of their own can each be sorted in its own way.
-    for group in np.argsort(-sample.sizes, kind="stable")[:MOST_GROUPS]:
-        own = np.flatnonzero(codes == group)
-        if (of_group := sort_key(X[own], cells[own], FEWEST_EDGES)) is not None:
-            key = np.zeros(len(rows)) if key is None else key.copy()
-            key[own] = of_group
-    return key
-
-
-def _is_tally(evidence: Evidence, rows: Ints) -> bool:
-    """Whether these rows were written out from a table of counts, one kind of unit at a time."""
-    units = numbered(evidence.plan.row_units[rows])
-    values = evidence.points[np.ix_(rows, evidence.columns)]
-    hashes = row_hashes(np.column_stack([values, turns_in(units, rows * 1.0)]))
-    kinds = numbered(sums_of_hashes(pd.util.hash_array(hashes), units))  # or turns would add up
-    codes = evidence.sample.codes[rows[np.unique(units, return_index=True)[1]]]
-    cells = crossed(kinds, codes)
-    if cells.max() + 1 < 1.5 * (kinds.max() + 1):  # under half of the kinds recur in another group
-        return False
-    in_groups = (_cycles(numbered(kinds[codes == group])) for group in np.unique(codes))
-    return bool(_cycles(cells) or all(in_groups))
-
-
-def _along(evidence: Evidence, order: Ints, beyond: Iterable[Ints] = ()) -> list[Likeness]:
-    """The likeness of successive rows in this order, `beyond` the means of some sets."""
-    sample, plan, rows = evidence.sample, evidence.plan, order[in_runs(len(order))]
-    if _is_tally(evidence, rows):
-        return []
-    scores = evidence.scores(rows)
-    for sets in beyond:
-        scores = LinearModel(numbered(sets[rows])).residuals(scores)
-    if plan.clustered:
-        units = numbered(plan.row_units[rows])
-        scores, rows = (
-            LinearModel(units).means(scores),
-            rows[np.unique(units, return_index=True)[1]],
-        )
-    model, codes = evidence.model(evidence.cells_and_terms[0], rows), sample.codes[rows]
-    cells = np.asarray(model.strata)
-    key, (location, spread) = (
-        _sort_key(evidence, rows, cells),
-        in_location_and_spread(scores, model),
-    )
-    found = serial_likeness(location, cells, codes, key)
-    # Sorting by a column also orders the others' spreads, in ways that no line follows.
-    if key is not None:
-        return found
-    found += _between_runs(location, model, codes)
-    return found + [
-        replace(one, spread=True)
-        for one in (*serial_likeness(spread, cells, codes), *_between_runs(spread, model, codes))
-    ]
-
-
-_SELDOM = 0.2  # of a shuffle's changes of group; with more, a slow drift falls on all groups alike
-
-
-def _between_runs(residuals: Floats, model: LinearModel, codes: Ints) -> list[Likeness]:
-    """Of the rows in each of √m runs of a cell of m rows, if the groups follow each other."""
-    cells = np.asarray(model.strata)
-    sizes = np.bincount(cells)[cells]
-    if not stays(codes, _SELDOM) or sizes.min() < FEWEST_ROWS**2:
-        return []
-    turns = turns_in(cells, np.arange(len(cells)) * 1.0)
-    runs = crossed(cells, turns * np.sqrt(sizes).astype(np.intp) // sizes)
-    return [intraclass_likeness(residuals, model, runs)]
-
-# %% ../../nbs/samples/neighbours.ipynb #f02dcb51
-def _across_the_strata(evidence: Evidence) -> list[Likeness]:
-    plan, codes, rows = evidence.plan, evidence.sample.codes, in_runs(evidence.sample.n)
-    if plan.clustered or not plan.strata[-1]:
-        return []
-    codes, by_group = codes[rows], np.argsort(codes[rows], kind="stable")
-    if (np.diff(plan.row_strata[rows][by_group]) != 0).mean() <= 0.5:
-        return []
-    model, own = evidence.model(evidence.cells_and_terms[0], rows), slice(None)
-    if plan.small_strata:
-        model = evidence.model(plan.row_strata, rows).including(np.eye(codes.max() + 1)[codes])
-        own = codes == np.bincount(codes).argmax()
-    left, groups = departures(evidence.scores(rows), model)[own], numbered(codes[own])
-    left = LinearModel(groups).residuals(left)
-    return serial_likeness(left, groups, groups, _sort_key(evidence, rows[own], groups))
-
-# %% ../../nbs/samples/neighbours.ipynb #64625b4d
-def _lined_up(evidence: Evidence, visits: Ints, subjects: Ints, series: Ints) -> list[Likeness]:
-    """The likeness of each supposed subject's rows. Those of one `series` are followed together."""
-    sample, moments = evidence.sample, crossed(evidence.cells_and_terms[0], visits)
-    sizes, rows = np.bincount(moments)[moments], np.lexsort((visits, subjects, series))
-    if len(rows := rows[sizes[rows] > 1]) < FEWEST_ROWS or subjects.max() + 1 == sample.n:
-        return []
-    some = in_runs(sample.n)
-    if (
-        sample.times is None
-        and _sort_key(evidence, some, numbered(moments[some]), False) is not None
-    ):
-        return []  # rows that were sorted in each visit line up too
-    rows = rows[in_runs(len(rows))]
-    left = departures(evidence.scores(rows), evidence.model(moments, rows))
-    free, own = 1 - (1 / sizes[rows]).mean(), numbered(series[rows])
-    return serial_likeness(left, own, own, free=free)
-
-
-def _are_complete(evidence: Evidence, visits: Ints, series: Ints) -> bool:
-    """Whether all the visits of a series have as many rows in each cell."""
-    moments = crossed(evidence.cells_and_terms[0], visits)
-    return constant_on(np.bincount(moments)[moments], series)
-
-
-def _in_known_visits(evidence: Evidence, visits: Ints) -> tuple[list[Likeness], Ints]:
-    """That likeness, and the subjects, if a row's place in its visit is its subject."""
-    sample, cells = evidence.sample, evidence.cells_and_terms[0]
-    series, moments = sample.codes if sample.times is None else cells, crossed(cells, visits)
-    subjects = crossed(series, turns_in(moments, np.arange(sample.n) * 1.0))
-    complete = sample.times is not None or _are_complete(evidence, visits, series)
-    if evidence.plan.clustered or not complete:
-        return [], subjects
-    return _lined_up(evidence, visits, subjects, series), subjects
-
-# %% ../../nbs/samples/neighbours.ipynb #a1b13a72
-_LOST_AT_ENDS = 2  # rows; where some were dropped, a series may have lost its first and its last
-
-
-@dataclass(frozen=True, eq=False)
-class _Layout:
-    """Each of some `series` lists its subjects again and again."""
-
-    places: Ints  # of the rows in the complete table, ascending
-    series: Ints  # of the rows, ascending
-    starts: Ints  # the first place of each series
-    periods: Ints  # its number of subjects
-    n_visits: int
-
-    def visits_and_subjects(self) -> tuple[Ints, Ints]:
-        visits, turns = divmod(self.places - self.starts[self.series], self.periods[self.series])
-        return visits, crossed(self.series, turns)
-
-
-def _layouts(sample: Sample, of_model: bool) -> Iterator[_Layout]:
-    """All that fit the lengths of the table."""
-    factors = (numbered(way[sample.codes]) for way in sample.ways.T)
-    parts = [way for way in factors if (np.diff(way) >= 0).all() and way[-1]]
-    parts += [np.zeros_like(sample.codes)] if of_model or not parts else []
-    numberings, index = [sample.kept], sample.rows
-    if index.dtype.kind in "iu" and index.is_monotonic_increasing and index.is_unique:
-        numbers = index.to_numpy(np.intp)
-        if np.ptp(sample.kept) < np.ptp(numbers) < 2 * sample.n:  # most rows are left
-            numberings.append(numbers)
-    for places, series in product(numberings, parts):
-        starts = places[np.flatnonzero(np.diff(series, prepend=-1))]
-        spans = places[np.cumsum(np.bincount(series)) - 1] - starts + 1
-        lost = _LOST_AT_ENDS if sample.n_omitted or np.ptp(places) >= sample.n else 0
-        counts = np.arange(2, (spans.min() + lost) // FEWEST_ROWS + 1)
-        for span in np.unique(spans):
-            counts = counts[-span % counts <= lost]
-        yield from (_Layout(places, series, starts, -(-spans // c), c) for c in counts.tolist())
-
-# %% ../../nbs/samples/neighbours.ipynb #2cfbda2d
-_CORNER = 64, 32  # subjects, and visits; they show a correlation of 0.1
-_NEAR_BEST = 0.7  # half of four visits gives √(2/3) of the z-score, and noise far less
-_WORTH_TESTING = 1  # a z-score; the corner's share of any that could be flagged is larger
-
-
-def _corner(layout: _Layout) -> Ints:
-    """Visits × series × subjects: the row at each of those places, or −1 if there is none."""
-    chosen = np.argsort(-layout.periods, kind="stable")[: _CORNER[0] // FEWEST_ROWS, None]
-    turns = np.arange(min(layout.periods.max(), _CORNER[0] // len(chosen)))
-    visits = np.arange(min(layout.n_visits, _CORNER[1]))[:, None, None]
-    wanted = layout.starts[chosen] + layout.periods[chosen] * visits + turns
-    rows = np.searchsorted(layout.places[:-1], wanted)
-    there = (layout.places[rows] == wanted) & (layout.series[rows] == chosen)
-    return np.where(there & (turns < layout.periods[chosen]), rows, -1)
-
-
-def _keep_their_groups(corner: Ints, codes: Ints) -> bool:
-    subjects = np.broadcast_to(np.arange(corner[0].size).reshape(corner.shape[1:]), corner.shape)
-    return constant_on(codes[corner[corner >= 0]], subjects[corner >= 0])
-
-
-def _z_scores(evidence: Evidence, corners: list[Ints]) -> list[float]:
-    """Of the products of a subject's successive residuals, about their visits' means."""
-    rows = np.unique(np.concatenate([corner[corner >= 0] for corner in corners]))
-    residuals = evidence.residuals(rows)
-    z_scores = []
-    for corner in corners:
-        there = (corner >= 0)[..., None]
-        E = residuals[np.searchsorted(rows, corner)] * there
-        E -= there * E.sum(axis=2, keepdims=True) / there.sum(axis=2, keepdims=True).clip(1)
-        products = (E[1:] * E[:-1]).sum(axis=3)
-        z_scores.append(float(products.sum() / (np.linalg.norm(products) + TINY)))
-    return z_scores
-
-
-def _in_stacked_visits(evidence: Evidence) -> tuple[list[Likeness], Ints, Ints] | None:
-    """The likeness under the best layout, allowing for the search; its subjects; and its visits."""
-    sample, of_model = evidence.sample, evidence.of_model
-    corners = {layout: _corner(layout) for layout in _layouts(sample, of_model)}
-    if not of_model:
-        corners = {
-            key: rows for key, rows in corners.items() if _keep_their_groups(rows, sample.codes)
-        }
-    if not corners:
-        return None
-    tried = dict(zip(corners, _z_scores(evidence, list(corners.values())), strict=True))
-    if (best := max(tried.values())) < _WORTH_TESTING:
-        return None
-    near = (layout for layout, z in tried.items() if z >= _NEAR_BEST * best)
-    layout = max(
-        near, key=lambda layout: (-layout.periods.max(), len(layout.starts), tried[layout])
-    )
-    visits, subjects = layout.visits_and_subjects()
-    if not (of_model or constant_on(sample.codes, subjects)):
-        return None
-    series = layout.series if of_model else sample.codes
-    tests = _lined_up(evidence, visits, subjects, series)
-    return [replace(one, pvalue=one.pvalue * len(tried)) for one in tests], subjects, visits
 
 # %% ../../nbs/samples/neighbours.ipynb #5199fbb5
 def _unnamed_subjects(seen: str, taken: str, **design: Any) -> Flag:
@@ -368,11 +112,10 @@ def _is_undecided(flag: Flag) -> bool:
 
 
 def _in_another_order(evidence: Evidence) -> Flag | None:
-    orders = [] if evidence.plan.walk is not None else other_orders(evidence)
-    flags = []
+    orders, flags = other_orders(evidence), []
     for name, times in orders:
         order = np.argsort(times, kind="stable")
-        tests = _along(evidence, order[times[order] >= 0])
+        tests = likeness_along(evidence, order[times[order] >= 0])
         if found := _first_that_matters(tests, CHANCE / len(orders)):
             flags.append(_alike_in_time(found, name, times, evidence.sample))
     return min(flags, key=_is_undecided, default=None)
@@ -400,7 +143,7 @@ def _alike_in_time(found: Likeness, name: Any, times: Ints, sample: Sample) -> F
 
 def _in_the_tables_order(evidence: Evidence) -> Flag | None:
     sample, plan = evidence.sample, evidence.plan
-    tests = [*_across_the_strata(evidence), *_along(evidence, np.arange(sample.n))]
+    tests = [*likeness_across_strata(evidence), *likeness_along(evidence, np.arange(sample.n))]
     at_risk = stays(sample.codes) and not plan.strata[-1]
     found = _first_that_matters(tests, _NEIGHBOURS_CHANCE if at_risk else CHANCE)
     return _alike_neighbours(evidence, found, " in spread" * found.spread) if found else None
@@ -416,7 +159,7 @@ class _Melted(NamedTuple):
 
 
 def _melted_exactly(evidence: Evidence) -> _Melted | None:
-    if not (stacked := _in_stacked_visits(evidence)):
+    if not (stacked := in_stacked_visits(evidence)):
         return None
     tests, subjects, visits = stacked
     if not (flag := _if_same_subjects(evidence, tests, subjects)):
@@ -431,8 +174,8 @@ def _melted_with_gaps(evidence: Evidence) -> _Melted | None:
         return None
     (guess, found), some = match, in_runs(evidence.sample.n)
     visits, places = guess.labels_and_places()
-    is_sorted = _sort_key(evidence, some, numbered(visits[some]), False) is not None
-    if is_sorted or _is_tally(evidence, some):  # either repeats one profile in every visit
+    is_sorted = sorting_column(evidence, some, numbered(visits[some]), False) is not None
+    if is_sorted or is_tally(evidence, some):  # either repeats one profile in every visit
         return None
     taken = "rows at about one place in those lists were kept together"
     flag = _unnamed_subjects(_WITH_GAPS, taken, times=np.argsort(np.argsort(places, kind="stable")))
@@ -446,14 +189,14 @@ def _melted_or_serial(evidence: Evidence) -> Flag | None:
     if plan.clustered or plan.small_strata or plan.walk is not None:
         return serial
     melted, with_gaps = _melted_exactly(evidence), _melted_with_gaps(evidence)
-    if not melted or (with_gaps and melted.design_effect < _NEAR_BEST * with_gaps.design_effect):
+    if not melted or (with_gaps and melted.design_effect < NEAR_BEST * with_gaps.design_effect):
         melted = with_gaps  # a table with gaps can line up in part
     if not melted:
         by_labels = not serial and context_likeness(evidence).matters(CHANCE)
         return _untraceable(_WITH_GAPS) if by_labels else serial
     if not serial:
         return melted.flag
-    left = _along(evidence, np.arange(evidence.sample.n), melted.shared)
+    left = likeness_along(evidence, np.arange(evidence.sample.n), melted.shared)
     # Not in spread: rows that are a place off leave runs of large residuals.
     in_location = [one for one in left if not one.spread]
     return serial if _first_that_matters(in_location, CHANCE) else melted.flag
@@ -490,8 +233,8 @@ def _series_through_blocks(evidence: Evidence) -> Flag | None:
 # %% ../../nbs/samples/neighbours.ipynb #615bee2d
 def _subjects_in_time(evidence: Evidence, times: Ints) -> Flag | None:
     codes, cells = evidence.sample.codes, evidence.cells_and_terms[0]
-    flag = _if_same_subjects(evidence, *_in_known_visits(evidence, times))
-    if not (evidence.plan.clustered or _are_complete(evidence, times, cells)):
+    flag = _if_same_subjects(evidence, *in_known_visits(evidence, times))
+    if not (evidence.plan.clustered or are_complete(evidence, times, cells)):
         flag = melted.flag if (melted := _melted_with_gaps(evidence)) else flag
     if not flag or constant_on(times, codes):
         return flag
@@ -506,7 +249,7 @@ def neighbours(evidence: Evidence) -> Flag | None:
     if evidence.sample.times is not None:
         return _subjects_in_time(evidence, evidence.sample.times)
     if not plan.free:
-        tests, subjects = _in_known_visits(evidence, plan.row_strata)
+        tests, subjects = in_known_visits(evidence, plan.row_strata)
         if flag := _if_same_subjects(evidence, tests, subjects):
             is_series = _continues_across(evidence.residuals(rows), subjects[rows])
             return (is_series and _in_the_tables_order(evidence)) or flag
