@@ -5,6 +5,7 @@ The real tables need LPGRAPH_DATA. SEED moves every run to other data, for devel
 
 import os
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -18,7 +19,7 @@ from numpy.random import Generator
 from scipy.signal import lfilter
 
 import lpgraph as lp
-from lpgraph.samples._examination import examined, unchecked
+from lpgraph.samples._examination import TooFewStretchesError, examined, unchecked
 from lpgraph.samples._samples import prepare
 
 SEED = int(os.environ.get("SEED", 0))
@@ -340,12 +341,16 @@ WRONG: dict[str, Draw] = {
 }
 
 
-def _outcomes(draw: Draw, seed: int) -> tuple[bool, bool, bool]:
+def _outcomes(draw: Draw, seed: int) -> list[bool]:
     """Whether `compare` rejects, whether it does with the design as given, and any flag."""
     run = partial(lp.compare, **draw(np.random.default_rng(seed)), n_resamples=199, rng=seed)
-    result = run()
-    as_given = run(checks="report") if result.checks["applied"].any() else result
-    return result.pvalue <= 0.05, as_given.pvalue <= 0.05, result.checks["flagged"].any()
+    outcomes = [False, False, False]  # a refusal is no rejection
+    with suppress(TooFewStretchesError):
+        result = run()
+        outcomes[0], outcomes[2] = result.pvalue <= 0.05, result.checks["flagged"].any()
+        as_given = run(checks="report") if result.checks["applied"].any() else result
+        outcomes[1] = as_given.pvalue <= 0.05
+    return outcomes
 
 
 def wrong() -> Iterator[Row]:
