@@ -263,8 +263,8 @@ def gaps_closed(in_turn: bool, role: str | None, rng: Generator) -> Study:
 
 def one_group_undated(rng: Generator) -> Study:
     table = pd.DataFrame(series("AR(1) 0.9", rng, 180, 2)).assign(period=np.arange(180) // 60)
-    table["day"] = pd.date_range("2024", periods=180).where(table["period"] < 2)
-    return {"X": table.sample(frac=1, random_state=rng, ignore_index=True), "groups": "period"}
+    days = pd.date_range("2024", periods=180).where(table["period"] < 2)
+    return {"X": table.set_axis(days).sample(frac=1, random_state=rng), "groups": "period"}
 
 
 def crossed_in_spells(rng: Generator) -> Study:
