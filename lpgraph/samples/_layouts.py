@@ -142,6 +142,7 @@ def _between_runs(residuals: Floats, model: LinearModel, codes: Ints) -> list[Li
 
 # %% ../../nbs/samples/layouts.ipynb #f02dcb51
 def likeness_across_strata(evidence: Evidence) -> list[Likeness]:
+    """The likeness of a group's successive rows, if those mostly lie in different strata."""
     plan, codes, rows = evidence.plan, evidence.sample.codes, in_runs(evidence.sample.n)
     if plan.clustered or not plan.strata[-1]:
         return []
