@@ -184,6 +184,15 @@ def _melted_with_gaps(evidence: Evidence) -> _Melted | None:
     return _Melted(flag, found.design_effect, [subjects])
 
 
+def _melted_by_its_labels(evidence: Evidence) -> Flag | None:
+    if not context_likeness(evidence).matters(CHANCE):
+        return None
+    # In a sorted table, rows among the same labels lie in the same part of it, and so are alike.
+    rows = in_runs(evidence.sample.n)
+    key = sorting_column(evidence, rows, numbered(evidence.cells_and_terms[0][rows]), False)
+    return _untraceable(_WITH_GAPS) if key is None else None
+
+
 def _melted_or_serial(evidence: Evidence) -> Flag | None:
     plan, serial = evidence.plan, _in_the_tables_order(evidence)
     if plan.clustered or plan.small_strata or plan.walk is not None:
@@ -192,8 +201,7 @@ def _melted_or_serial(evidence: Evidence) -> Flag | None:
     if not melted or (with_gaps and melted.design_effect < NEAR_BEST * with_gaps.design_effect):
         melted = with_gaps  # a table with gaps can line up in part
     if not melted:
-        by_labels = not serial and context_likeness(evidence).matters(CHANCE)
-        return _untraceable(_WITH_GAPS) if by_labels else serial
+        return serial or _melted_by_its_labels(evidence)
     if not serial:
         return melted.flag
     left = likeness_along(evidence, np.arange(evidence.sample.n), melted.shared)
