@@ -206,6 +206,8 @@ website:
               - samples/subjects.ipynb
               - samples/layouts.ipynb
               - samples/visits.ipynb
+              - samples/alignment.ipynb
+              - samples/panels.ipynb
               - samples/neighbours.ipynb
               - samples/checks.ipynb
               - samples/examination.ipynb

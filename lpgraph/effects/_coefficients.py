@@ -12,7 +12,6 @@ from itertools import islice
 
 import numpy as np
 from scipy.special import stdtrit
-from scipy.stats import rankdata
 
 from ..core._axes import Points
 from ..core._chunks import column_chunks, each
@@ -33,8 +32,8 @@ _MOST_SCORES = 2**20  # at a time, or 8 MB
 
 def _chance_of_a_tie(X: Floats) -> Floats:
     """λ: the share of the pairs of rows that are equal, in each of n × d columns."""
-    others = rankdata(X, "max", axis=0) - rankdata(X, "min", axis=0)
-    return others.mean(axis=0) / (len(X) - 1)
+    counts = (np.unique(column, return_counts=True)[1] for column in X.T)
+    return np.array([own @ (own - 1) for own in counts]) / (len(X) * (len(X) - 1))
 
 
 class Residuals:

@@ -234,9 +234,10 @@ def on_too_few_units(table: pd.DataFrame, units: int, things: str) -> str:
     pvalues = table["pvalue"].dropna()
     if len(pvalues) and (pvalues.min() <= ALPHA or _smallest_pvalue(units) <= LOW_FLOOR):
         return ""
+    count = f": {units} {things}" * (units > 1 and _smallest_pvalue(units) > LOW_FLOOR)
     return (
         f"There are too few independent units to tell whether {series(table.index)} had any "
-        f"effect{f': {units} {things}' * (units > 1)}."
+        f"effect{count}."
     )
 
 

@@ -174,6 +174,7 @@ class ModelSample:
     kind: str  # of unit: "rows", "blocks" or "stretches of time"
     unit: str  # and its name, which for blocks is the user's
     distances: Distances | None
+    by_visit: "ModelSample | None" = None  # in stretches of time, if the blocks share their visits
 
 
 def _in_time(study: ModelSample, times: Ints) -> ModelSample:
@@ -181,6 +182,8 @@ def _in_time(study: ModelSample, times: Ints) -> ModelSample:
     assumed = "neighbours" in sample.applied
     points, cells = points_of(sample, study.distances), _as_cells(sample, study.model, study.units)
     found = windows_for(whole, study.units, times, points, assumed, cells.codes)
+    if found is None and assumed:
+        return replace(study, by_visit=_in_time(replace(study, units=np.arange(sample.n)), times))
     if found is None:
         note = "The blocks are long, which allows for time inside each."
         return replace(study, sample=replace(sample, notes=(*sample.notes, note)))

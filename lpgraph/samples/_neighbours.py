@@ -11,30 +11,32 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..core._tables import Floats, Ints, listing
-from ..design._designs import constant_on, crossed, numbered
-from ..design._model import LinearModel
+from ..core._tables import Ints, listing
+from ..design._designs import constant_on, numbered
+from ._alignment import linked_likeness
 from ._flags import CHANCE, Flag, Remedy, groups_as_units
 from lpgraph.samples._layouts import (
     NEAR_BEST,
     are_complete,
+    continues_across,
     in_known_visits,
     in_stacked_visits,
+    is_sorted_in,
     is_tally,
     likeness_across_strata,
     likeness_along,
-    sorting_column,
 )
 from lpgraph.samples._likeness import (
     Evidence,
     Likeness,
+    first_that_matters,
     in_runs,
-    serial_likeness,
     stays,
 )
+from ._panels import shared_visits
 from ._samples import Sample
 from ._subjects import other_orders
-from ._visits import context_likeness, matching_visits
+from ._visits import matching_visits
 
 # %% ../../nbs/samples/neighbours.ipynb #5199fbb5
 def _unnamed_subjects(seen: str, taken: str, **design: Any) -> Flag:
@@ -96,12 +98,8 @@ _NEIGHBOURS_CHANCE = 0.02
 _OF_ONE_SUBJECT = 0.1  # the least correlation from which rows that merely line up are one subject
 
 
-def _first_that_matters(tests: list[Likeness], chance: float) -> Likeness | None:
-    return next((found for found in tests if found.matters(chance / len(tests))), None)
-
-
 def _if_same_subjects(evidence: Evidence, tests: list[Likeness], subjects: Ints) -> Flag | None:
-    found = _first_that_matters(tests, CHANCE)
+    found = first_that_matters(tests, CHANCE)
     if not found or (evidence.plan.free and found.correlation < _OF_ONE_SUBJECT):
         return None
     return _same_subjects(evidence, subjects)
@@ -116,7 +114,7 @@ def _in_another_order(evidence: Evidence) -> Flag | None:
     for name, times in orders:
         order = np.argsort(times, kind="stable")
         tests = likeness_along(evidence, order[times[order] >= 0])
-        if found := _first_that_matters(tests, CHANCE / len(orders)):
+        if found := first_that_matters(tests, CHANCE / len(orders)):
             flags.append(_alike_in_time(found, name, times, evidence.sample))
     return min(flags, key=_is_undecided, default=None)
 
@@ -145,7 +143,7 @@ def _in_the_tables_order(evidence: Evidence) -> Flag | None:
     sample, plan = evidence.sample, evidence.plan
     tests = [*likeness_across_strata(evidence), *likeness_along(evidence, np.arange(sample.n))]
     at_risk = stays(sample.codes) and not plan.strata[-1]
-    found = _first_that_matters(tests, _NEIGHBOURS_CHANCE if at_risk else CHANCE)
+    found = first_that_matters(tests, _NEIGHBOURS_CHANCE if at_risk else CHANCE)
     return _alike_neighbours(evidence, found, " in spread" * found.spread) if found else None
 
 # %% ../../nbs/samples/neighbours.ipynb #7be24fc9
@@ -172,25 +170,16 @@ def _melted_exactly(evidence: Evidence) -> _Melted | None:
 def _melted_with_gaps(evidence: Evidence) -> _Melted | None:
     if not (match := matching_visits(evidence, CHANCE)):
         return None
-    (guess, found), some = match, in_runs(evidence.sample.n)
+    guess, found = match
     visits, places = guess.labels_and_places()
-    is_sorted = sorting_column(evidence, some, numbered(visits[some]), False) is not None
-    if is_sorted or is_tally(evidence, some):  # either repeats one profile in every visit
-        return None
+    if is_sorted_in(evidence, visits) or is_tally(evidence, in_runs(len(visits))):
+        return None  # either repeats one profile in every visit
+    subjects = numbered(np.floor(places * np.bincount(visits).mean()))
+    if not guess.shown:
+        return _Melted(_untraceable(_WITH_GAPS), found.design_effect, [subjects])
     taken = "rows at about one place in those lists were kept together"
     flag = _unnamed_subjects(_WITH_GAPS, taken, times=np.argsort(np.argsort(places, kind="stable")))
-    subjects = numbered(np.floor(places * np.bincount(visits).mean()))
-    flag = flag if guess.shown else _untraceable(_WITH_GAPS)
     return _Melted(flag, found.design_effect, [subjects])
-
-
-def _melted_by_its_labels(evidence: Evidence) -> Flag | None:
-    if not context_likeness(evidence).matters(CHANCE):
-        return None
-    # In a sorted table, rows among the same labels lie in the same part of it, and so are alike.
-    rows = in_runs(evidence.sample.n)
-    key = sorting_column(evidence, rows, numbered(evidence.cells_and_terms[0][rows]), False)
-    return _untraceable(_WITH_GAPS) if key is None else None
 
 
 def _melted_or_serial(evidence: Evidence) -> Flag | None:
@@ -201,42 +190,16 @@ def _melted_or_serial(evidence: Evidence) -> Flag | None:
     if not melted or (with_gaps and melted.design_effect < NEAR_BEST * with_gaps.design_effect):
         melted = with_gaps  # a table with gaps can line up in part
     if not melted:
-        return serial or _melted_by_its_labels(evidence)
+        # In a sorted table, rows among the same labels lie in the same part of it.
+        linked = linked_likeness(evidence).matters(CHANCE)
+        is_melted = linked and not is_sorted_in(evidence, evidence.cells_and_terms[0])
+        return _untraceable(_WITH_GAPS) if is_melted else serial
     if not serial:
         return melted.flag
     left = likeness_along(evidence, np.arange(evidence.sample.n), melted.shared)
     # Not in spread: rows that are a place off leave runs of large residuals.
     in_location = [one for one in left if not one.spread]
-    return serial if _first_that_matters(in_location, CHANCE) else melted.flag
-
-# %% ../../nbs/samples/neighbours.ipynb #89b84588
-def _continues_across(residuals: Floats, sets: Ints) -> bool:
-    """Whether the sets follow each other, and each starts where the last one ended."""
-    steps, new = (np.diff(residuals, axis=0) ** 2).sum(axis=1), np.diff(sets) != 0
-    if not stays(sets) or not new.any():
-        return False
-    unrelated = 2 * (residuals**2).sum(axis=1).mean()
-    return bool(steps[new].mean() ** 2 < steps[~new].mean() * unrelated)
-
-
-def _series_through_blocks(evidence: Evidence) -> Flag | None:
-    rows = in_runs(evidence.sample.n)
-    units = numbered(evidence.plan.row_units[rows])
-    if not (evidence.of_model and evidence.plan.clustered) or stays(units):
-        return None
-    rounds = np.cumsum(np.diff(units, prepend=-1) < 0, dtype=np.intp)
-    E, cells = (
-        LinearModel(units).residuals(evidence.residuals(rows)),
-        crossed(rounds, evidence.sample.codes[rows]),
-    )
-    tests = serial_likeness(LinearModel(cells).residuals(E), cells, cells)
-    if not (_first_that_matters(tests, CHANCE) and _continues_across(E, rounds)):
-        return None
-    said = (
-        "The rows seem to be one series that runs through all the blocks, as time does through "
-        "the months. Put the blocks in the formula instead, and pass time=."
-    )
-    return Flag(f"{said} As it stands, the p-value is too small.", groups_as_units(said))
+    return serial if first_that_matters(in_location, CHANCE) else melted.flag
 
 # %% ../../nbs/samples/neighbours.ipynb #615bee2d
 def _subjects_in_time(evidence: Evidence, times: Ints) -> Flag | None:
@@ -246,21 +209,21 @@ def _subjects_in_time(evidence: Evidence, times: Ints) -> Flag | None:
         flag = melted.flag if (melted := _melted_with_gaps(evidence)) else flag
     if not flag or constant_on(times, codes):
         return flag
-    side_by_side = pd.Series(codes).groupby(times).transform("nunique").gt(1).mean() > 0.5
-    seen = "The rows of each time seem to be the same subjects, in order"
-    return flag if side_by_side else _untraceable(seen)
+    if pd.Series(codes).groupby(times).transform("nunique").median() > 1:  # side by side
+        return flag
+    return _untraceable("The rows of each time seem to be the same subjects, in order")
 
 
 def neighbours(evidence: Evidence) -> Flag | None:
     """The check."""
     plan, rows = evidence.plan, in_runs(evidence.sample.n)
     if evidence.sample.times is not None:
-        return _subjects_in_time(evidence, evidence.sample.times)
+        return _subjects_in_time(evidence, evidence.sample.times) or shared_visits(evidence)
     if not plan.free:
         tests, subjects = in_known_visits(evidence, plan.row_strata)
         if flag := _if_same_subjects(evidence, tests, subjects):
-            is_series = _continues_across(evidence.residuals(rows), subjects[rows])
+            is_series = continues_across(evidence.residuals(rows), subjects[rows])
             return (is_series and _in_the_tables_order(evidence)) or flag
     if (dated := _in_another_order(evidence)) and not _is_undecided(dated):
         return dated
-    return _melted_or_serial(evidence) or dated or _series_through_blocks(evidence)
+    return _melted_or_serial(evidence) or dated or shared_visits(evidence)

@@ -9,7 +9,7 @@ __all__ = ['ManovaResult', 'manova']
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -17,8 +17,8 @@ import pandas as pd
 from ..core._axes import Points
 from ..core._multiplicity import ALPHA, benjamini_hochberg
 from ..core._tables import Floats, Ints, listing
-from ..design._confounding import shared_parts, with_estimable_references
-from ..design._designs import numbered
+from ..design._confounding import SharedPart, shared_parts, with_estimable_references
+from ..design._designs import constant_on, numbered
 from ..design._formulas import Term
 from ..design._model import USED_UP
 from ..design._permutations import Null, Resampling, resampling, shared_relabellings
@@ -310,6 +310,48 @@ def _on_responses(study: ModelSample) -> list[str]:
         )
     return notes
 
+# %% ../../nbs/workflows/manova.ipynb #60fb93c9
+class _Analysis(NamedTuple):
+    Y: Points
+    shared: list[SharedPart]
+    errors: Errors
+    table: pd.DataFrame
+    features: pd.DataFrame
+    null: Null | None
+    notes: list[str]
+
+
+def _analysis(study: ModelSample, metric: str, options: Resampling) -> _Analysis:
+    Y, shared = _points(study), shared_parts(study.model)
+    strata = _strata(study, Y)
+    terms, errors = [*strata.terms, *(part.columns for part in shared)], Errors.of(Y, strata)
+    with shared_relabellings():
+        table, null, notes = _anova(study, Y, strata, errors, terms, options)
+    notes += map(say.on_shared, shared)
+    sample, features = on_relative_scale(study.sample, metric), _feature_table([])
+    if sample.tabular:
+        with or_noted("The features", notes):
+            features = _features(sample, strata, terms, table["pvalue"])
+    found = _Analysis(Y, shared, errors, table, features, null, notes)
+    if study.by_visit is None:
+        return found
+    within = [t.label for t in terms if not all(constant_on(c, study.units) for c in t.columns.T)]
+    return _more_cautious(found, _analysis(study.by_visit, metric, options), within)
+
+# %% ../../nbs/workflows/manova.ipynb #27e74df8
+def _more_cautious(found: _Analysis, other: _Analysis, labels: list[str]) -> _Analysis:
+    """`found`, but no bolder than `other` in these terms. What either cannot test is NaN."""
+    table, features = found.table.copy(), found.features.copy()
+    theirs = other.table["pvalue"].reindex(labels)
+    table.loc[labels, "pvalue"] = np.maximum(table.loc[labels, "pvalue"], theirs)
+    rows = features.index.isin(labels, level="term")
+    for name, values in other.features.reindex(features.index[rows])[_FEATURE_COLUMNS[1:]].items():
+        outer = np.minimum if name == "low" else np.maximum
+        features.loc[rows, name] = outer(features.loc[rows, name].to_numpy(), values.to_numpy())
+    features["significant"] = features["adjusted_pvalue"] <= ALPHA
+    said = [note for note in other.notes if any(repr(label) in note for label in labels)]
+    return found._replace(table=table, features=features, notes=[*found.notes, *said])
+
 # %% ../../nbs/workflows/manova.ipynb #985acc38
 def manova(
     X: Any,
@@ -358,7 +400,8 @@ def manova(
         units. Unlike in `compare`, a few sites or batches are not blocks: they belong in the
         formula.
     time : values or column name, optional
-        For one long series. Stretches of adjacent rows are then the units.
+        For one long series. Stretches of adjacent rows are then the units. Blocks that each span
+        the series stay the units, and if they rise and fall together, both kinds are tried.
 
     Returns
     -------
@@ -390,20 +433,9 @@ def manova(
     options.require_permutation("manova")
     given = X, formula, data, metric, nan_policy, checks, options.seed
     study = prepare_model(*given, blocks=blocks, time=time)
-    Y, shared = _points(study), shared_parts(study.model)
-    strata = _strata(study, Y)
-    terms, errors = [*strata.terms, *(part.columns for part in shared)], Errors.of(Y, strata)
-    with shared_relabellings():
-        table, null, notes = _anova(study, Y, strata, errors, terms, options)
-    notes += map(say.on_shared, shared)
-
-    sample, features = (
-        on_relative_scale(study.sample, metric_name(metric or "")),
-        _feature_table([]),
-    )
-    if sample.tabular:
-        with or_noted("The features", notes):
-            features = _features(sample, strata, terms, table["pvalue"])
+    name = metric_name(metric or "")
+    Y, shared, errors, table, features, null, notes = _analysis(study, name, options)
+    sample = on_relative_scale(study.sample, name)
     notes += [say.on_readings(study.model), *_on_responses(study), *sample.notes]
     notes.append(omission_note(sample.n_omitted, None))
     return ManovaResult(
