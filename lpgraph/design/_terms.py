@@ -110,6 +110,11 @@ class ModelTerms:
             )
         return cls(terms, variables, [term_columns(term, variables, terms) for term in terms])
 
+    def take(self, rows: Ints) -> "ModelTerms":
+        """The same levels, knots and columns on some of the rows."""
+        variables = {part: variable.take(rows) for part, variable in self.variables.items()}
+        return ModelTerms(self.terms, variables, [term.take(rows) for term in self.columns])
+
 # %% ../../nbs/design/terms.ipynb #ad5d95ef
 @dataclass(frozen=True, eq=False)
 class Hypothesis:

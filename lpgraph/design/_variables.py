@@ -40,6 +40,10 @@ class Variable:
             return (self.values[:, None] == np.arange(len(self.levels))).astype(float)
         return self.values[:, None] * 1.0 if self.weights is None else self.weights
 
+    def take(self, rows: Ints) -> "Variable":
+        weights = None if self.weights is None else self.weights[rows]
+        return replace(self, values=self.values[rows], weights=weights)
+
     def rotated(self) -> "Variable":
         """The same with the second level as the reference, and the first one last."""
         order = np.roll(np.arange(len(self.levels)), -1)

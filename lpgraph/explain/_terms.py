@@ -22,6 +22,7 @@ from ..design._sandwich import FEW_DF, Variance
 from ..design._terms import ModelTerms, determining, empty_cells
 from ..effects._within import Part
 from ._examples import column_count, feature_name, rounded, series
+from ._summary import TOO_FEW
 from ..samples._results import LOW_FLOOR
 
 # %% ../../nbs/explain/terms.ipynb #c084cb03
@@ -55,7 +56,9 @@ def _claim(term: Term, terms: Sequence[Term]) -> str:
 
 
 def _clearness(rows: pd.DataFrame) -> Floats:
-    return (rows["estimate"].abs() / (rows["high"] - rows["low"])).to_numpy(float)
+    """Each estimate, in units of its margin on the side of zero."""
+    inner = rows["low"].where(rows["estimate"] > 0, rows["high"])
+    return (rows["estimate"] / (rows["estimate"] - inner)).to_numpy(float)
 
 
 def clearest(rows: pd.DataFrame, count: int) -> pd.DataFrame:
@@ -235,10 +238,7 @@ def on_too_few_units(table: pd.DataFrame, units: int, things: str) -> str:
     if len(pvalues) and (pvalues.min() <= ALPHA or _smallest_pvalue(units) <= LOW_FLOOR):
         return ""
     count = f": {units} {things}" * (units > 1 and _smallest_pvalue(units) > LOW_FLOOR)
-    return (
-        f"There are too few independent units to tell whether {series(table.index)} had any "
-        f"effect{count}."
-    )
+    return f"{TOO_FEW} {series(table.index)} had any effect{count}."
 
 
 _PLAIN_F = 1e-4  # a classical p-value at which a reader would wonder at "no effect"

@@ -18,7 +18,7 @@ from ..core._multiplicity import ALPHA
 from ..core._tables import Floats, Ints
 from ..design._autocorrelation import departures
 from ..design._model import TINY
-from ._likeness import Evidence, Likeness, inner_products, stays
+from ._likeness import FEWEST_ROWS, Evidence, Likeness, inner_products, stays
 
 # %% ../../nbs/samples/alignment.ipynb #e059c012
 _LOST = 0.15  # δ; it aligns tables that lost up to a fifth of their rows
@@ -59,21 +59,27 @@ def _links(steps: list[tuple[Floats, Floats]]) -> Floats:
     return chances
 
 # %% ../../nbs/samples/alignment.ipynb #a8f34df0
-_LONGEST_CYCLE = 10  # rows; a week, with room for gaps
+_FEWEST_LABELS = 20  # with fewer, even labels that repeat exactly are hardly likelier so
 _MOST_FACTOR = 3  # so that with the other flags, about 2% of sound tables that repeat have one
 
 
-def linked_likeness(evidence: Evidence) -> Likeness:
-    """Of the rows that the labels link. The table's first rows are enough."""
-    codes = evidence.sample.codes[:ENOUGH_ROWS]
-    if len(codes) < 2 * _LONGEST_CYCLE or stays(codes):
+def _is_a_cycle(codes: Ints, log_factor: float) -> bool:
+    turn = len(np.unique(codes)) * len(codes) / np.count_nonzero(np.diff(codes))  # k runs' rows
+    most_lag = min(math.ceil(1.5 * turn), len(codes) - 1)  # halfway to a second turn
+    return 2 * _forward(codes, most_lag)[0] > max(log_factor, 0)
+
+
+def linked_likeness(evidence: Evidence, labels: Ints, must_repeat: bool) -> Likeness:
+    """Of the rows that the labels link. If they `must_repeat`, their factor must be above 1."""
+    codes = labels[:ENOUGH_ROWS]
+    if len(codes) < _FEWEST_LABELS or stays(codes):
         return Likeness()
     log_factor, steps = _forward(codes, len(codes) - 1)
-    if not steps or 2 * _forward(codes, _LONGEST_CYCLE)[0] > max(log_factor, 0):
+    if not steps or (must_repeat and log_factor < 0) or _is_a_cycle(codes, log_factor):
         return Likeness()
     W, rows, m = _links(steps), np.arange(len(codes)), len(steps)
     by_lag = np.bincount(np.abs(rows - rows[:m, None]).ravel(), W.ravel()).cumsum()
-    subjects = max(int(by_lag.searchsorted(by_lag[-1] / 2)), _LONGEST_CYCLE)  # the median lag
+    subjects = max(int(by_lag.searchsorted(by_lag[-1] / 2)), FEWEST_ROWS)  # the median lag
     E = evidence.residuals(rows)
     E -= uniform_filter1d(E, subjects, axis=0)
     E = departures(E, evidence.model(evidence.cells_and_terms[0], rows))

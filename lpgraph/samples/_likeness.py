@@ -190,8 +190,14 @@ def stays(values: Floats | Ints, most: float = _STAYING) -> bool:
     )
 
 # %% ../../nbs/samples/likeness.ipynb #915313a9
-def intraclass_likeness(scores: Floats, model: LinearModel, sets: Ints) -> Likeness:
-    """Of rows in one set. Each set has two rows or more, and lies in one of the model's strata."""
+def intraclass_likeness(
+    scores: Floats, model: LinearModel, sets: Ints, kept: float = 1
+) -> Likeness:
+    """Of rows in one set. Each set has two rows or more, and lies in one of the model's strata.
+
+    If the scores have lost the means of blocks that cross the sets, they have `kept` this share of
+    their degrees of freedom inside the sets.
+    """
     sets, E = numbered(sets), departures(scores, model)
     by_set, sizes = totals_by(sets), np.bincount(sets)
     strata = np.zeros_like(sets) if model.strata is None else model.strata
@@ -206,11 +212,11 @@ def intraclass_likeness(scores: Floats, model: LinearModel, sets: Ints) -> Liken
         return Likeness()
     if np.allclose(inside, 0):  # each set's rows are the same
         return Likeness(0.0, 1.0, float(sizes.mean()))
-    dimension, ratio = inner_products(inside)[1], between / (expected.sum() + TINY)
+    dimension, ratio = inner_products(inside)[1], kept * between / (expected.sum() + TINY)
     # Satterthwaite's degrees of freedom, for one column.
     shares, used = expected / (expected.sum() + TINY), free > 0
     between_df = 1 / ((shares[used] ** 2 / free[used]).sum() + TINY)
-    within_df = 1 / ((shares**2 / (sizes - 1)).sum() + TINY)
+    within_df = kept / ((shares**2 / (sizes - 1)).sum() + TINY)
     pvalue = float(fdtrc(dimension * between_df, dimension * within_df, ratio))
     correlation = max((ratio - 1) / (ratio - 1 + sizes.mean()), 0)
     return Likeness(pvalue, correlation, ratio, dimension)

@@ -21,7 +21,7 @@ from ..design._designs import Design, constant_on, numbered
 from ..design._formulas import Term, names_in, parse
 from ..design._model import LinearModel
 from ..design._terms import ModelTerms, including
-from ..design._time import STRETCH, windows_for
+from ..design._time import STRETCH, time_order, windows_for
 from ..design._variables import Variable, combinations_of
 from ._assumptions import allowing
 from ._checks import CHECKS
@@ -35,6 +35,7 @@ from lpgraph.samples._metrics import (
     lacks_features,
     metric_name,
 )
+from ._panels import shared_visits
 from ._rows import Inputs, gather
 from ._samples import Sample, sample_of
 
@@ -174,17 +175,26 @@ class ModelSample:
     kind: str  # of unit: "rows", "blocks" or "stretches of time"
     unit: str  # and its name, which for blocks is the user's
     distances: Distances | None
-    by_visit: "ModelSample | None" = None  # in stretches of time, if the blocks share their visits
+    by_visit: "ModelSample | None" = None  # in stretches of time, if the units share their visits
+
+    def in_windows(self, rows: Ints, windows: Ints) -> "ModelSample":
+        """These rows with the same terms, and with a stretch of time for each as its unit."""
+        parts = self.sample.take(rows), self.table.iloc[rows], self.model.take(rows)
+        distances = self.distances and self.distances.subset(rows)
+        return ModelSample(*parts, windows, "stretches of time", STRETCH, distances)
+
+
+def _windows(
+    study: ModelSample, units: Ints, times: Ints, assumed: bool
+) -> tuple[Ints, Ints, float] | None:
+    sample, whole = study.sample, including(LinearModel(), study.model.columns)
+    points, cells = points_of(sample, study.distances), _as_cells(sample, study.model, units)
+    return windows_for(whole, units, times, points, assumed, cells.codes)
 
 
 def _in_time(study: ModelSample, times: Ints) -> ModelSample:
-    sample, whole = study.sample, including(LinearModel(), study.model.columns)
-    assumed = "neighbours" in sample.applied
-    points, cells = points_of(sample, study.distances), _as_cells(sample, study.model, study.units)
-    found = windows_for(whole, study.units, times, points, assumed, cells.codes)
-    if found is None and assumed:
-        return replace(study, by_visit=_in_time(replace(study, units=np.arange(sample.n)), times))
-    if found is None:
+    sample, assumed = study.sample, "neighbours" in study.sample.applied
+    if (found := _windows(study, study.units, times, assumed)) is None:
         note = "The blocks are long, which allows for time inside each."
         return replace(study, sample=replace(sample, notes=(*sample.notes, note)))
     rows, windows, memory = found
@@ -195,11 +205,52 @@ def _in_time(study: ModelSample, times: Ints) -> ModelSample:
     notes = [] if assumed else [note]  # the check has said so
     if len(rows) < sample.n:
         notes.append(f"To keep the stretches apart, {sample.n - len(rows):,} rows were left out.")
-    sample = replace(sample.take(rows), notes=(*sample.notes, *notes))
-    table = study.table.iloc[rows]
-    model, distances = ModelTerms.of(study.model.terms, table), study.distances
-    distances = distances and distances.subset(rows)
-    return ModelSample(sample, table, model, windows, "stretches of time", STRETCH, distances)
+    noted = replace(study, sample=replace(sample, notes=(*sample.notes, *notes)))
+    return replace(noted.in_windows(rows, windows), by_visit=study.by_visit)
+
+# %% ../../nbs/samples/models.ipynb #2f48ae2c
+_SHARED_VISITS = (
+    "The subjects or blocks rise and fall together from one visit to the next, and a term of the "
+    "formula changes with the visits"
+)
+
+
+def _by_visit(study: ModelSample, visits: Ints) -> ModelSample:
+    rows, alone = (
+        np.flatnonzero(visits >= 0),
+        replace(study.sample, blocks=None, assumed_units=True),
+    )
+    placed = replace(study, sample=alone).in_windows(rows, np.arange(len(rows)))
+    found = _windows(placed, placed.units, visits[rows], assumed=True)
+    return placed.in_windows(*found[:2]) if found else placed
+
+
+def _with_visits(study: ModelSample, inputs: Inputs, apply: bool) -> ModelSample:
+    """The study with the check for shared visits, and its remedy. `inputs` are the user's."""
+    sample, times = study.sample, inputs.labels.get("time")
+    given = None if times is None else time_order(times.iloc[sample.kept])
+    visits = None
+    if sample.blocks is not None or given is not None:
+        cells, points = (
+            _as_cells(sample, study.model, study.units),
+            points_of(sample, study.distances),
+        )
+        evidence = Evidence(cells, cells.design_of_blocks, points, "", inputs.identifiers, True)
+        visits = shared_visits(evidence, study.model, given)
+    if visits is None:
+        return replace(study, sample=replace(sample, checks=(*sample.checks, ("visits", ""))))
+    said, by_visit = f"{_SHARED_VISITS}. So they are not independent, and p can be too small.", None
+    if apply:
+        by_visit = _by_visit(study, visits)
+        said = (
+            f"{_SHARED_VISITS}, so each term that varies inside them was also tested with "
+            f"stretches of visits as the units ({by_visit.units.max() + 1:,}, with "
+            f"{by_visit.sample.n:,} rows), and has the more cautious answer; if only these visits "
+            "matter, pass checks='report'."
+        )
+        sample = replace(sample, applied=(*sample.applied, "visits"), notes=(*sample.notes, said))
+    sample = replace(sample, checks=(*sample.checks, ("visits", said)))
+    return replace(study, sample=sample, by_visit=by_visit)
 
 # %% ../../nbs/samples/models.ipynb #66f0552c
 MOST_DISTANCES = 10_000  # rows; their principal coordinates take minutes, and 3 GB
@@ -270,11 +321,12 @@ def prepare_model(
         check_rows(len(inputs.rows), MOST_DISTANCES, "manova on distances", "the columns")
         inputs = _in_one_group(inputs, in_data)
         distances = between(sample_in(inputs).kept)
-    inputs, sample = allowing(inputs, inspect, checks, seed, tabular)
+    stated, sample = allowing(inputs, inspect, checks, seed, tabular)
     if tabular and metric is not None:
         distances = _measured(sample, metric)
     if distances is not None:
         check_apart(distances)
-    study = _modelled(inputs, sample, terms, distances)
+    study = _modelled(stated, sample, terms, distances)
+    study = _with_visits(study, replace(stated, labels=inputs.labels), checks == "apply")
     study = replace(study, sample=replace(study.sample, blocks=None))
     return study if sample.times is None else _in_time(study, sample.times)

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from ..core._tables import Ints, listing
-from ..design._designs import constant_on, numbered
+from ..design._designs import constant_on, crossed, numbered
 from ._alignment import linked_likeness
 from ._flags import CHANCE, Flag, Remedy, groups_as_units
 from lpgraph.samples._layouts import (
@@ -21,6 +21,7 @@ from lpgraph.samples._layouts import (
     continues_across,
     in_known_visits,
     in_stacked_visits,
+    is_sorted_exactly,
     is_sorted_in,
     is_tally,
     likeness_across_strata,
@@ -33,7 +34,6 @@ from lpgraph.samples._likeness import (
     in_runs,
     stays,
 )
-from ._panels import shared_visits
 from ._samples import Sample
 from ._subjects import other_orders
 from ._visits import matching_visits
@@ -182,6 +182,21 @@ def _melted_with_gaps(evidence: Evidence) -> _Melted | None:
     return _Melted(flag, found.design_effect, [subjects])
 
 
+def _melted_by_its_labels(
+    evidence: Evidence, must_repeat: bool, subjects: Ints | None = None
+) -> Flag | None:
+    """By the groups, or by any factor of a model. Those that fit the `subjects` say nothing new."""
+    codes, given = evidence.sample.codes, evidence.sample.covariates
+    factors = [] if given is None else list(map(given.levels, np.flatnonzero(given.categorical)))
+    tried = [codes, *factors] if evidence.of_model else [codes]
+    tried = [labels for labels in tried if subjects is None or not constant_on(labels, subjects)]
+    if not any(linked_likeness(evidence, labels, must_repeat).matters(CHANCE) for labels in tried):
+        return None
+    # In a sorted table, rows among the same labels lie in the same part of it, and so are alike.
+    cells = crossed(evidence.cells_and_terms[0], *factors)
+    return None if is_sorted_exactly(evidence, cells) else _untraceable(_WITH_GAPS)
+
+
 def _melted_or_serial(evidence: Evidence) -> Flag | None:
     plan, serial = evidence.plan, _in_the_tables_order(evidence)
     if plan.clustered or plan.small_strata or plan.walk is not None:
@@ -189,25 +204,26 @@ def _melted_or_serial(evidence: Evidence) -> Flag | None:
     melted, with_gaps = _melted_exactly(evidence), _melted_with_gaps(evidence)
     if not melted or (with_gaps and melted.design_effect < NEAR_BEST * with_gaps.design_effect):
         melted = with_gaps  # a table with gaps can line up in part
+    if melted and serial:
+        left = likeness_along(evidence, np.arange(evidence.sample.n), melted.shared)
+        # Not in spread: rows that are a place off leave runs of large residuals.
+        if first_that_matters([one for one in left if not one.spread], CHANCE):
+            melted = None
     if not melted:
-        # In a sorted table, rows among the same labels lie in the same part of it.
-        linked = linked_likeness(evidence).matters(CHANCE)
-        is_melted = linked and not is_sorted_in(evidence, evidence.cells_and_terms[0])
-        return _untraceable(_WITH_GAPS) if is_melted else serial
-    if not serial:
+        return _melted_by_its_labels(evidence, bool(serial or plan.strata[-1])) or serial
+    if melted is with_gaps:
         return melted.flag
-    left = likeness_along(evidence, np.arange(evidence.sample.n), melted.shared)
-    # Not in spread: rows that are a place off leave runs of large residuals.
-    in_location = [one for one in left if not one.spread]
-    return serial if first_that_matters(in_location, CHANCE) else melted.flag
+    # Subjects that change their labels may have been lined up wrongly, across gaps.
+    return _melted_by_its_labels(evidence, True, melted.shared[0]) or melted.flag
 
 # %% ../../nbs/samples/neighbours.ipynb #615bee2d
 def _subjects_in_time(evidence: Evidence, times: Ints) -> Flag | None:
     codes, cells = evidence.sample.codes, evidence.cells_and_terms[0]
     flag = _if_same_subjects(evidence, *in_known_visits(evidence, times))
     if not (evidence.plan.clustered or are_complete(evidence, times, cells)):
-        flag = melted.flag if (melted := _melted_with_gaps(evidence)) else flag
-    if not flag or constant_on(times, codes):
+        melted = _melted_with_gaps(evidence)
+        flag = melted.flag if melted else _melted_by_its_labels(evidence, True) or flag
+    if not flag or evidence.of_model or constant_on(times, codes):
         return flag
     if pd.Series(codes).groupby(times).transform("nunique").median() > 1:  # side by side
         return flag
@@ -218,7 +234,7 @@ def neighbours(evidence: Evidence) -> Flag | None:
     """The check."""
     plan, rows = evidence.plan, in_runs(evidence.sample.n)
     if evidence.sample.times is not None:
-        return _subjects_in_time(evidence, evidence.sample.times) or shared_visits(evidence)
+        return _subjects_in_time(evidence, evidence.sample.times)
     if not plan.free:
         tests, subjects = in_known_visits(evidence, plan.row_strata)
         if flag := _if_same_subjects(evidence, tests, subjects):
@@ -226,4 +242,4 @@ def neighbours(evidence: Evidence) -> Flag | None:
             return (is_series and _in_the_tables_order(evidence)) or flag
     if (dated := _in_another_order(evidence)) and not _is_undecided(dated):
         return dated
-    return _melted_or_serial(evidence) or dated or shared_visits(evidence)
+    return _melted_or_serial(evidence) or dated

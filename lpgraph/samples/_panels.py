@@ -6,14 +6,18 @@
 __all__ = ['shared_visits']
 
 # %% ../../nbs/samples/panels.ipynb #de9f1de3
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 
-from ..core._tables import Floats, Ints, listing
+from ..core._tables import Floats, Ints
+from ..design._autocorrelation import departures
 from ..design._designs import crossed, numbered, turns_in
 from ..design._model import LinearModel
+from ..design._terms import ModelTerms, including
 from ..design._time import moves_long_blocks
-from ._flags import CHANCE, Flag, Remedy
+from ._flags import CHANCE
 from ._layouts import continues_across
 from lpgraph.samples._likeness import (
     FEWEST_ROWS,
@@ -27,16 +31,23 @@ from lpgraph.samples._likeness import (
 from ._subjects import other_orders
 
 # %% ../../nbs/samples/panels.ipynb #396f1a5e
-def _visits(evidence: Evidence, times: Ints) -> Ints:
+def _rounds(units: Ints) -> Ints:
+    """A new one starts whenever the units of the first round start again."""
+    in_first = np.flatnonzero(units < np.argmax(units != np.arange(len(units))))
+    starts = in_first[1:][np.diff(units[in_first]) <= 0]
+    return np.searchsorted(starts, np.arange(len(units)), side="right")
+
+
+def _visits(blocks: Ints, times: Ints) -> Ints:
     """Each row's visit, from 0, or −1 if it has no time."""
     if 2 * (times.max() + 1) <= len(times):  # most rows share theirs
         return times
     order, visits = np.argsort(times, kind="stable"), np.empty_like(times)
-    units = numbered(evidence.plan.row_units[order])
-    rounds = np.cumsum(np.diff(units, prepend=-1) <= 0)
-    sizes = np.bincount(units)[units]
-    places = (turns_in(units, times[order] * 1.0) + 0.5) / sizes * sizes.max()
-    visits[order] = places.astype(np.intp) if stays(units) else rounds
+    if stays(units := numbered(blocks[order])):
+        sizes = np.bincount(units)[units]
+        visits[order] = (turns_in(units, times[order] * 1.0) + 0.5) / sizes * sizes.max()
+    else:
+        visits[order] = _rounds(units)
     return np.where(times < 0, -1, visits)
 
 # %% ../../nbs/samples/panels.ipynb #e73ed202
@@ -64,58 +75,55 @@ def _schedule(values: Floats, visits: Ints, units: Ints) -> Floats | None:
     return np.asarray(pd.Series(values).groupby(visits).median())
 
 # %% ../../nbs/samples/panels.ipynb #e993e225
-def _runs_through_the_blocks(E: Floats, visits: Ints) -> bool:
-    tests = serial_likeness(LinearModel(visits).residuals(E), visits, visits)
-    return continues_across(E, visits) and first_that_matters(tests, CHANCE) is not None
+_FEWEST_FOR_A_TREND = 20  # visits; growth studies seldom have so many, nor series fewer
 
 
-def _assigned_to_visits(evidence: Evidence, visits: Ints) -> list[str]:
-    """The variables that need the visits as units, if those differ."""
-    sample, given, cells = evidence.sample, evidence.sample.covariates, evidence.cells_and_terms[0]
-    rows = np.argsort(visits, kind="stable")[(visits < 0).sum() :]
-    rows = rows[in_runs(len(rows))]
-    sets = crossed(cells, visits + 1)[rows]
-    rows, sets = rows[shared := np.bincount(sets)[sets] > 1], sets[shared]
-    if given is None or len(rows) < FEWEST_ROWS:
-        return []
-    units, visits = numbered(evidence.plan.row_units[rows]), numbered(visits[rows])
-    E = LinearModel(units).residuals(evidence.residuals(rows))
-    if not intraclass_likeness(E, evidence.model(cells, rows), sets).matters(CHANCE):
-        return []
-    is_series, names = sample.times is not None or _runs_through_the_blocks(E, visits), []
-    for j, name in enumerate(given.names):
-        levels = numbered(given.levels(j)[rows])
-        is_factor = given.categorical[j] or levels.max() == 1
-        values = levels * 1.0 if is_factor else given.values[rows, (given.origin == j).argmax()]
-        if (schedule := _schedule(values, visits, units)) is not None:
-            names += [name] * bool((is_series and is_factor) or not _is_factorial(schedule))
-    return names
+def _needs_visits(model: ModelTerms, rows: Ints, visits: Ints, units: Ints, series: bool) -> bool:
+    """Whether a variable was assigned to the visits of these rows."""
+    for variable in model.variables.values():
+        levels = numbered(values := variable.values[rows])
+        is_factor = variable.kind == "factor" or levels.max() == 1
+        schedule = _schedule((levels if is_factor else values) * 1.0, visits, units)
+        if schedule is not None and (
+            not _is_factorial(schedule)
+            or (series and (is_factor or len(schedule) >= _FEWEST_FOR_A_TREND))
+        ):
+            return True
+    return False
+
+# %% ../../nbs/samples/panels.ipynb #4b2ab482
+def _shocks_matter(evidence: Evidence, model: ModelTerms, visits: Ints, is_timed: bool) -> bool:
+    plan, codes = evidence.plan, evidence.sample.codes
+    blocks, sets = plan.row_units * plan.clustered, crossed(codes, visits + 1)
+    placed = np.argsort(visits, kind="stable")[(visits < 0).sum() :]
+    rows = placed[in_runs(len(placed))]
+    if len(rows := rows[np.bincount(sets[rows])[sets[rows]] > 1]) < FEWEST_ROWS:
+        return False
+    by_block, own = LinearModel(numbered(blocks[rows])), numbered(visits[rows])
+    terms = [term.take(rows) for term in model.columns]
+    E = departures(evidence.scores(rows), including(by_block, terms))
+    cells = including(LinearModel(numbered(codes[rows])), terms)
+    if not intraclass_likeness(E, cells, sets[rows], 1 - by_block.rank / len(rows)).matters(CHANCE):
+        return False
+    in_rounds = serial_likeness(LinearModel(own).residuals(E), own, own)
+    runs_on = continues_across(E, own) and first_that_matters(in_rounds, CHANCE) is not None
+    whole = placed, numbered(visits[placed]), numbered(blocks[placed])
+    return _needs_visits(model, *whole, series=is_timed or runs_on)
 
 
-def _flag(names: list[str], visits: Ints) -> Flag:
-    seen = (
-        "The blocks rise and fall together from one visit to the next, and the visits differ in "
-        f"{listing(names)}"
-    )
-    remedy = Remedy(
-        f"{seen}, so each term that varies inside the blocks was also tested with stretches of "
-        "visits as the units, and has the more cautious answer; if only these visits matter, pass "
-        "checks='report'.",
-        times=visits,
-    )
-    return Flag(f"{seen}. So the blocks are not independent, and p can be too small.", remedy)
+def _guesses(evidence: Evidence, given: Ints | None) -> Iterator[Ints]:
+    sample, plan = evidence.sample, evidence.plan
+    has_blocks = plan.clustered and len(plan.labels) > sample.k
+    if given is None and has_blocks:
+        for times in (*(times for _, times in other_orders(evidence)), np.arange(sample.n)):
+            yield _visits(plan.row_units, times)
+    elif given is not None and has_blocks and moves_long_blocks(plan, given):
+        yield _visits(plan.row_units, given)
+    elif given is not None and not np.array_equal(given, np.asarray(sample.times)):
+        yield given  # the units are stretches of unnamed subjects
 
 
-def shared_visits(evidence: Evidence) -> Flag | None:
-    """The check, for a model with blocks."""
-    sample = evidence.sample
-    if not (evidence.of_model and evidence.plan.clustered):
-        return None
-    if sample.times is None:
-        orders = [*(times for _, times in other_orders(evidence)), np.arange(sample.n)]
-    else:  # brief blocks will be joined into stretches anyway
-        orders = [sample.times] * moves_long_blocks(evidence.plan, sample.times)
-    for visits in (_visits(evidence, times) for times in orders):
-        if names := _assigned_to_visits(evidence, visits):
-            return _flag(names, visits)
-    return None
+def shared_visits(evidence: Evidence, model: ModelTerms, given: Ints | None) -> Ints | None:
+    """The visits, if the model needs them as units. `given` has the user's times."""
+    guesses, is_timed = _guesses(evidence, given), given is not None
+    return next((v for v in guesses if _shocks_matter(evidence, model, v, is_timed)), None)

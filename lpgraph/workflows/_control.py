@@ -20,7 +20,7 @@ from ..core._sparse import VAST_CELLS
 from ..core._tables import Ints, is_distance_matrix, listing
 from ..design._permutations import Resampling, resampling
 from ..explain._kinds import effect_size, leading_kind
-from ..explain._summary import on_too_few
+from ..explain._summary import TOO_FEW, on_too_few
 from ..ksample._energy import energy_test
 from ..ksample._shared_control import SharedControl, energy_against, shares_well
 from ..omnibus._order import canonical
@@ -95,6 +95,8 @@ class ControlResult(Checked):
             f"{self.statistic:,} of {self.table['pvalue'].count():,} tested groups differ from "
             f"{self.control} (n = {size:,}) at a false discovery rate of {rate}."
         )
+        if not self.statistic and sum(TOO_FEW in note for note in self.notes) == len(self.table):
+            verdict = f"{TOO_FEW} any group differs from {self.control}."
         return [verdict, *self.notes]
 
     def _tables(self) -> dict[str, pd.DataFrame]:

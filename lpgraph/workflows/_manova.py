@@ -252,9 +252,10 @@ class ManovaResult(Checked):
             kind = f"blocks of {self.unit!r}" if named else self._kind
             units = f"{self.n_units:,} {kind}, with {units},"
         patterns = f"{'all ' if self.enumerated else ''}{self.n_resamples:,} patterns of signs"
+        but = ", but for their shared visits" * ("visits" in self._applied)
         how = (
-            f"The {units} were taken to be independent. Each p-value is the larger of two that "
-            f"allow for unequal spreads, from {patterns} and from an F law. It is approximate."
+            f"The {units} were taken to be independent{but}. Each p-value is the larger of two "
+            f"that allow for unequal spreads, from {patterns} and from an F law. It is approximate."
         )
         return [self.summary, *[how] * bool(self.n_resamples), *self.notes]
 

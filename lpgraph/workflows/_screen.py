@@ -19,7 +19,7 @@ from ..core._chunks import column_chunks
 from ..core._options import check_count
 from ..core._tables import Floats, Ints, listing
 from ..design._permutations import Resampling, resampling
-from ..explain._summary import on_too_few
+from ..explain._summary import TOO_FEW, on_too_few
 from ..lp._glp import GLPSettings, glp_test
 from ..lp._ties import adjusted_scores
 from ..samples._assumptions import allowing, ready_or_undecided
@@ -90,7 +90,9 @@ class ScreenResult(Checked):
         )
         rate = f"a false discovery rate of {number(self.options['alpha'])}"
         verdict = f"{self.statistic:,} of {tested:,} tested sets differ at {rate}."
-        return [verdict, f"Groups: {sizes}", *self.notes]
+        if not self.statistic:
+            verdict = next((note for note in self.notes if note.startswith(TOO_FEW)), verdict)
+        return list(dict.fromkeys([verdict, f"Groups: {sizes}", *self.notes]))
 
     def _tables(self) -> dict[str, pd.DataFrame]:
         return {"Sets": self.table}
