@@ -12,6 +12,7 @@ from scipy import stats
 from scipy.signal import lfilter
 
 import lpgraph as lp
+from lpgraph.samples import _assumptions
 from lpgraph.samples._examination import TooFewStretchesError
 
 ARM = np.arange(120) >= 60
@@ -330,6 +331,7 @@ def test_a_crossover_with_many_days_in_each_period(rng):
     y, arm = table["Reaction"], first ^ (table["Days"] > 4)
     result, pvalue = _compare(y + 80 * arm, arm, blocks=table[["Subject", "Days"]])
     assert pvalue <= 0.05 and applied(result) == ["replicates"]
+    assert applied(_compare(y, arm, blocks=table[["Subject", "Days"]])[0]) == ["replicates"]
     assert "'Days' of blocks became a categorical covariate" in str(result)
 
 
@@ -447,6 +449,24 @@ def test_small_strata_sorted_by_the_outcome_are_not_melted(role, rng):
         groups = rng.integers(2, size=240)
         order = np.lexsort((y := rng.normal(size=240) + 2 * groups, stratum))
         assert _compare(y[order], groups[order], **{role: pd.Categorical(stratum)})[1] <= 0.05
+
+
+def test_as_many_rows_as_names_is_a_clear_error():
+    with pytest.raises(ValueError, match="2 rows are too few"):
+        lp.manova(pd.DataFrame({"y": [1.0, 2.0], "a": ["u", "v"], "b": [1.0, 3.0]}), "a + b")
+
+
+def test_units_that_cannot_be_stated_leave_the_study_undecided(rng, monkeypatch):
+    stated = _assumptions._stated
+
+    def only_the_last_resort(inputs, sample, remedy, seed):
+        if not remedy.whole_groups:
+            raise ValueError
+        return stated(inputs, sample, remedy, seed)
+
+    monkeypatch.setattr(_assumptions, "_stated", only_the_last_resort)
+    result, pvalue = _compare(**mice(rng))
+    assert pvalue == 1 and "nothing is decided" in str(result)
 
 
 def test_a_long_panel_shares_its_days_too(rng):

@@ -201,3 +201,13 @@ def test_the_search_ignores_the_order_and_units_of_covariates(seed, form):
     other = table.assign(a=100 + 7 * table["a"])[["idle", "b", "a"]]
     one, two = (lp.permanova(X, groups, covariates=Z, n_resamples=9) for Z in (table, other))
     assert one.statistic == pytest.approx(two.statistic, rel=1e-6)
+
+
+def test_covariates_too_large_to_square_act_together_as_small_ones_do(rng):
+    Z = rng.normal(size=(200, 2))
+    groups, X = rng.logistic(size=200) < Z.prod(axis=1), Z.prod(axis=1) + rng.normal(size=200)
+    small, large = (
+        lp.energy_test(X, groups, covariates=Z * unit, n_resamples=99, rng=0)
+        for unit in (1, 2.0**600)
+    )
+    assert large.pvalue == small.pvalue and large.notes == small.notes

@@ -91,6 +91,7 @@ def _terms(covariates: Covariates, chosen: list[int], n_units: int) -> Floats:
             parts.append((levels[:, None] == np.arange(levels.max() + 1)).astype(float))
             continue
         values, ranks = values - np.median(values), stats.rankdata(values, axis=0) / len(values)
+        values /= np.abs(values).max() or 1  # so that any values can be squared
         curves = [(2 * ranks - 1) ** power for power in range(1, count - 1)]
         parts += [values, values**2, *curves][:count]
     return np.hstack(parts)

@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from ..core._multiplicity import ALPHA
-from ..core._tables import Bools, Ints
+from ..core._tables import Bools, Ints, counted
 from ..design._time import STRETCH
 from lpgraph.explain._examples import (
     Example,
@@ -57,9 +57,7 @@ def _groups(sample: Sample, sizes: pd.Series) -> str:
     design, counts = sample.design, [f"n = {size:,}" for size in sizes]
     if design.clustered:
         units = pd.Series(design.counts.sum(axis=0), sample.levels).reindex(sizes.index)
-        counts = [
-            f"{n:,} rows in {m:,} unit{'s' * (m != 1)}" for n, m in zip(sizes, units, strict=True)
-        ]
+        counts = [f"{n:,} rows in {counted(m, 'unit')}" for n, m in zip(sizes, units, strict=True)]
     groups = series((f"{name} ({n})" for name, n in zip(sizes.index, counts, strict=True)), 10)
     named = isinstance(sample.group_name, str) and not sample.group_name.lower().startswith("group")
     return f"{sample.group_name} groups {groups}" if named else f"groups {groups}"

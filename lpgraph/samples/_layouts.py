@@ -89,10 +89,11 @@ def is_sorted_in(evidence: Evidence, sets: Ints) -> bool:
 
 
 def is_sorted_exactly(evidence: Evidence, sets: Ints) -> bool:
-    """The same without a single exception, which firms that are listed by their size would have."""
+    """The same without one exception. Firms that are listed by their size would have some."""
     rows = in_runs(len(sets))
-    some = evidence.columns if is_vast(evidence.points.shape) else range(evidence.points.shape[1])
-    steps = pd.DataFrame(evidence.points[np.ix_(rows, some)]).groupby(sets[rows]).diff()
+    shape = evidence.points.shape
+    columns = evidence.columns if is_vast(shape) else np.arange(shape[1])
+    steps = pd.DataFrame(evidence.points[np.ix_(rows, columns)]).groupby(sets[rows]).diff()
     return bool(((steps > 0).any() != (steps < 0).any()).any())
 
 

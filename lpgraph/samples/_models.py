@@ -209,46 +209,42 @@ def _in_time(study: ModelSample, times: Ints) -> ModelSample:
     return replace(noted.in_windows(rows, windows), by_visit=study.by_visit)
 
 # %% ../../nbs/samples/models.ipynb #2f48ae2c
-_SHARED_VISITS = (
-    "The subjects or blocks rise and fall together from one visit to the next, and a term of the "
-    "formula changes with the visits"
-)
+def _shared_visits(study: ModelSample, inputs: Inputs) -> Ints | None:
+    sample, times = study.sample, inputs.labels.get("time")
+    if sample.blocks is None and times is None:
+        return None
+    cells = _as_cells(sample, study.model, study.units)
+    points = points_of(sample, study.distances)
+    evidence = Evidence(cells, cells.design_of_blocks, points, "", inputs.identifiers, True)
+    given = None if times is None else time_order(times.iloc[sample.kept])
+    return shared_visits(evidence, study.model, given)
 
 
 def _by_visit(study: ModelSample, visits: Ints) -> ModelSample:
-    rows, alone = (
-        np.flatnonzero(visits >= 0),
-        replace(study.sample, blocks=None, assumed_units=True),
-    )
-    placed = replace(study, sample=alone).in_windows(rows, np.arange(len(rows)))
+    rows = np.flatnonzero(visits >= 0)
+    sample = replace(study.sample, blocks=None, assumed_units=True)
+    placed = replace(study, sample=sample).in_windows(rows, np.arange(len(rows)))
     found = _windows(placed, placed.units, visits[rows], assumed=True)
     return placed.in_windows(*found[:2]) if found else placed
 
 
-def _with_visits(study: ModelSample, inputs: Inputs, apply: bool) -> ModelSample:
-    """The study with the check for shared visits, and its remedy. `inputs` are the user's."""
-    sample, times = study.sample, inputs.labels.get("time")
-    given = None if times is None else time_order(times.iloc[sample.kept])
-    visits = None
-    if sample.blocks is not None or given is not None:
-        cells, points = (
-            _as_cells(sample, study.model, study.units),
-            points_of(sample, study.distances),
-        )
-        evidence = Evidence(cells, cells.design_of_blocks, points, "", inputs.identifiers, True)
-        visits = shared_visits(evidence, study.model, given)
-    if visits is None:
-        return replace(study, sample=replace(sample, checks=(*sample.checks, ("visits", ""))))
-    said, by_visit = f"{_SHARED_VISITS}. So they are not independent, and p can be too small.", None
-    if apply:
+def _with_visits(study: ModelSample, visits: Ints | None, apply: bool) -> ModelSample:
+    """The study with the outcome of that check, and its remedy."""
+    sample, said, by_visit = study.sample, "", None
+    seen = (
+        "The subjects or blocks rise and fall together from one visit to the next, and a term of "
+        "the formula changes with the visits"
+    )
+    if visits is not None and apply:
         by_visit = _by_visit(study, visits)
         said = (
-            f"{_SHARED_VISITS}, so each term that varies inside them was also tested with "
-            f"stretches of visits as the units ({by_visit.units.max() + 1:,}, with "
-            f"{by_visit.sample.n:,} rows), and has the more cautious answer; if only these visits "
-            "matter, pass checks='report'."
+            f"{seen}, so each term that varies inside them was also tested with stretches of "
+            f"visits as the units ({by_visit.units.max() + 1:,}, with {by_visit.sample.n:,} rows), "
+            "and has the more cautious answer; if only these visits matter, pass checks='report'."
         )
         sample = replace(sample, applied=(*sample.applied, "visits"), notes=(*sample.notes, said))
+    elif visits is not None:
+        said = f"{seen}. So they are not independent, and the p-value can be too small."
     sample = replace(sample, checks=(*sample.checks, ("visits", said)))
     return replace(study, sample=sample, by_visit=by_visit)
 
@@ -267,6 +263,8 @@ def _modelled(
     inputs: Inputs, sample: Sample, terms: list[Term], distances: Distances | None
 ) -> ModelSample:
     """The terms and the units of a sample."""
+    if sample.n <= (count := len(names_in(terms))):
+        raise ValueError(f"The formula names {count:,} columns, so {sample.n:,} rows are too few.")
     found = [inputs.labels[role] for role in ("data", "formula") if role in inputs.labels]
     table = pd.concat(found, axis=1)[names_in(terms)].iloc[sample.kept].set_axis(sample.rows)
     model, (units, unit) = ModelTerms.of(terms, table), _units(sample)
@@ -327,6 +325,7 @@ def prepare_model(
     if distances is not None:
         check_apart(distances)
     study = _modelled(stated, sample, terms, distances)
-    study = _with_visits(study, replace(stated, labels=inputs.labels), checks == "apply")
+    visits = _shared_visits(study, replace(stated, labels=inputs.labels))  # with the user's time
+    study = _with_visits(study, visits, checks == "apply")
     study = replace(study, sample=replace(study.sample, blocks=None))
     return study if sample.times is None else _in_time(study, sample.times)

@@ -187,7 +187,9 @@ def _melted_by_its_labels(
 ) -> Flag | None:
     """By the groups, or by any factor of a model. Those that fit the `subjects` say nothing new."""
     codes, given = evidence.sample.codes, evidence.sample.covariates
-    factors = [] if given is None else list(map(given.levels, np.flatnonzero(given.categorical)))
+    factors: list[Ints] = []
+    if given is not None:
+        factors += map(given.levels, np.flatnonzero(given.categorical).tolist())
     tried = [codes, *factors] if evidence.of_model else [codes]
     tried = [labels for labels in tried if subjects is None or not constant_on(labels, subjects)]
     if not any(linked_likeness(evidence, labels, must_repeat).matters(CHANCE) for labels in tried):

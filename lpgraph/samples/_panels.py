@@ -13,7 +13,7 @@ import pandas as pd
 
 from ..core._tables import Floats, Ints
 from ..design._autocorrelation import departures
-from ..design._designs import crossed, numbered, turns_in
+from ..design._designs import constant_on, crossed, numbered, turns_in
 from ..design._model import LinearModel
 from ..design._terms import ModelTerms, including
 from ..design._time import moves_long_blocks
@@ -52,9 +52,7 @@ def _visits(blocks: Ints, times: Ints) -> Ints:
 
 # %% ../../nbs/samples/panels.ipynb #e73ed202
 _MOST_CYCLES = 4  # as the last factor of a 2 × 2 × 2 has; with more, the visits can serve as units
-_SHARED = (
-    0.25  # of a variable's changes; about what still lines up once a tenth of the rows is lost
-)
+_SHARED = 0.25  # of a variable's changes; about as much lines up once a tenth of the rows is lost
 
 
 def _is_factorial(schedule: Floats) -> bool:
@@ -66,11 +64,11 @@ def _is_factorial(schedule: Floats) -> bool:
     return in_order and m % period == 0 and m <= _MOST_CYCLES * period
 
 
-def _schedule(values: Floats, visits: Ints, units: Ints) -> Floats | None:
+def _schedule(values: Ints, visits: Ints, units: Ints) -> Floats | None:
     """The value at each visit, if the units largely share its changes."""
-    changes = LinearModel(units).residuals(values)
+    changes = LinearModel(units).residuals(values * 1.0)
     left = LinearModel(visits).residuals(changes)
-    if left @ left >= (1 - _SHARED) * changes @ changes:
+    if constant_on(values, units) or left @ left >= (1 - _SHARED) * changes @ changes:
         return None
     return np.asarray(pd.Series(values).groupby(visits).median())
 
@@ -81,9 +79,10 @@ _FEWEST_FOR_A_TREND = 20  # visits; growth studies seldom have so many, nor seri
 def _needs_visits(model: ModelTerms, rows: Ints, visits: Ints, units: Ints, series: bool) -> bool:
     """Whether a variable was assigned to the visits of these rows."""
     for variable in model.variables.values():
-        levels = numbered(values := variable.values[rows])
+        # A factor's levels count as they first appear, and a number's by their size.
+        levels = pd.factorize(variable.values[rows], sort=variable.kind != "factor")[0]
         is_factor = variable.kind == "factor" or levels.max() == 1
-        schedule = _schedule((levels if is_factor else values) * 1.0, visits, units)
+        schedule = _schedule(levels, visits, units)
         if schedule is not None and (
             not _is_factorial(schedule)
             or (series and (is_factor or len(schedule) >= _FEWEST_FOR_A_TREND))

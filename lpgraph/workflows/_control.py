@@ -17,7 +17,7 @@ import pandas as pd
 from ..core._multiplicity import ALPHA
 from ..core._options import Stream, check_count, stream
 from ..core._sparse import VAST_CELLS
-from ..core._tables import Ints, is_distance_matrix, listing
+from ..core._tables import Ints, counted, is_distance_matrix, listing
 from ..design._permutations import Resampling, resampling
 from ..explain._kinds import effect_size, leading_kind
 from ..explain._summary import TOO_FEW, on_too_few
@@ -85,8 +85,7 @@ class ControlResult(Checked):
     notes: tuple[str, ...]
 
     def _title(self) -> str:
-        count = len(self.table)
-        return f"{count:,} group{'s' * (count != 1)} against a control ({self.test})"
+        return f"{counted(len(self.table), 'group')} against a control ({self.test})"
 
     def _sentences(self) -> list[str]:
         size = self.group_sizes.iloc[self.group_sizes.index.get_loc(self.control)]

@@ -202,7 +202,8 @@ class ManovaResult(Checked):
     n_rows, n_units, unit
         The rows that were used, the independent units among them, and what those are.
     formula, test, method, n_resamples, enumerated, n_omitted, seed, options, notes, checks
-        As in every result. The resamples are patterns of signs.
+        As in every result. The resamples are patterns of signs. `checks` has one more row,
+        "visits", for blocks that rise and fall together.
     """
 
     test: str
@@ -402,7 +403,8 @@ def manova(
         formula.
     time : values or column name, optional
         For one long series. Stretches of adjacent rows are then the units. Blocks that each span
-        the series stay the units, and if they rise and fall together, both kinds are tried.
+        the series stay the units. If they rise and fall together, and a factor or a series of
+        numbers changes with the time, both kinds of unit are tried.
 
     Returns
     -------

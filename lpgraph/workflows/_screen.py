@@ -17,7 +17,7 @@ from scipy.stats import pearsonr
 
 from ..core._chunks import column_chunks
 from ..core._options import check_count
-from ..core._tables import Floats, Ints, listing
+from ..core._tables import Floats, Ints, counted, listing
 from ..design._permutations import Resampling, resampling
 from ..explain._summary import TOO_FEW, on_too_few
 from ..lp._glp import GLPSettings, glp_test
@@ -81,7 +81,7 @@ class ScreenResult(Checked):
     notes: tuple[str, ...]
 
     def _title(self) -> str:
-        return f"Screen of {len(self.table):,} set{'s' * (len(self.table) != 1)} ({self.test})"
+        return f"Screen of {counted(len(self.table), 'set')} ({self.test})"
 
     def _sentences(self) -> list[str]:
         tested, sizes = (
