@@ -11,6 +11,8 @@ from registry import RANDOM_TIES, TESTS
 from scipy import stats
 
 import lpgraph as lp
+from lpgraph.design._interactions import _fitted
+from lpgraph.design._model import LinearModel
 from lpgraph.design._permutations import Resampling, permute
 from lpgraph.lp._basis import lp_scores
 from lpgraph.samples._metrics import prepare_distances
@@ -211,3 +213,9 @@ def test_covariates_too_large_to_square_act_together_as_small_ones_do(rng):
         for unit in (1, 2.0**600)
     )
     assert large.pvalue == small.pvalue and large.notes == small.notes
+
+
+def test_a_fitted_predictor_does_not_take_the_sign_of_its_columns(rng):
+    model, Y = LinearModel().including(rng.lognormal(size=(40, 2))), rng.normal(size=(40, 3))
+    (first,), (mirrored,) = _fitted(model, Y), _fitted(model, -Y)
+    assert np.allclose(first.values, mirrored.values)

@@ -182,6 +182,8 @@ def _fitted(model: LinearModel, columns: Floats) -> list[Predictor]:
     """The first principal component of what the model's terms explain of n × d columns, if any."""
     basis = np.asarray(model.basis)
     first = _components(basis @ (basis.T @ columns), 1)
+    # Its sign is left to rounding, and decides on which side of a knot that knot's own unit falls.
+    first *= np.copysign(1, (first**3).sum())
     return [Predictor(first, fitted=True)] if first.size else []
 
 # %% ../../nbs/design/interactions.ipynb #ee36cf1a
