@@ -17,6 +17,7 @@ from ..core._moments import Moments, mantel_moments
 from ..core._multiplicity import ALPHA
 from ..core._tables import Floats, Ints
 from ..design._autocorrelation import departures
+from ..design._designs import crossed
 from ..design._model import TINY
 from ._likeness import FEWEST_ROWS, Evidence, Likeness, inner_products, stays
 
@@ -60,6 +61,7 @@ def _links(steps: list[tuple[Floats, Floats]]) -> Floats:
 
 # %% ../../nbs/samples/alignment.ipynb #a8f34df0
 _FEWEST_LABELS = 20  # with fewer, even labels that repeat exactly are hardly likelier so
+_ROWS_IN_A_PART = 50  # enough to know a share to about 0.07
 _MOST_FACTOR = 3  # so that with the other flags, about 2% of sound tables that repeat have one
 
 
@@ -69,13 +71,23 @@ def _is_a_cycle(codes: Ints, log_factor: float) -> bool:
     return 2 * _forward(codes, most_lag)[0] > max(log_factor, 0)
 
 
+def _log_factor_of_drift(codes: Ints, m: int) -> float:
+    """Of "each part of the first m rows has shares of its own", fitted, against fixed shares."""
+    parts, shares = np.arange(m) // _ROWS_IN_A_PART, np.bincount(codes) / len(codes)
+    cells = crossed(parts, codes[:m])
+    own = np.bincount(cells)[cells] / np.bincount(parts)[parts]
+    return float(np.log(own / shares[codes[:m]]).sum())
+
+
 def linked_likeness(evidence: Evidence, labels: Ints, must_repeat: bool) -> Likeness:
-    """Of the rows that the labels link. If they `must_repeat`, their factor must be above 1."""
+    """Of the rows that the labels link. If they `must_repeat`, they must beat a drift too."""
     codes = labels[:ENOUGH_ROWS]
     if len(codes) < _FEWEST_LABELS or stays(codes):
         return Likeness()
     log_factor, steps = _forward(codes, len(codes) - 1)
-    if not steps or (must_repeat and log_factor < 0) or _is_a_cycle(codes, log_factor):
+    if not steps or _is_a_cycle(codes, log_factor):
+        return Likeness()
+    if must_repeat and log_factor < _log_factor_of_drift(codes, len(steps)):
         return Likeness()
     W, rows, m = _links(steps), np.arange(len(codes)), len(steps)
     by_lag = np.bincount(np.abs(rows - rows[:m, None]).ravel(), W.ravel()).cumsum()

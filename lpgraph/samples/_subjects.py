@@ -173,6 +173,8 @@ def _beside_features(evidence: Evidence) -> Iterator[_Suspect]:
         levels, codes = numbered(found.levels[rows]), sample.codes[rows]
         if levels.max() + 1 == len(rows) or not several_in_most_groups(levels, codes):
             continue
+        if not constant_on(found.levels, plan.row_units):  # as a visit, it cannot join blocks
+            continue
         if _is_date(name, values):
             if constant_on(codes, levels) and _rows_are_alike(evidence, found):
                 yield found  # a day's rows are a batch
