@@ -141,8 +141,10 @@ def large() -> Iterator[Row]:
 
 
 def largest() -> Iterator[Row]:
-    """500 runs in all: one takes up to ten seconds."""
-    yield from _joint_levels(*((form, 60_000, q, 50) for form in list(FORMS)[:-1] for q in (2, 8)))
+    """A run takes five seconds with two covariates, and twelve with eight."""
+    *smooth, sharp, _ = FORMS
+    yield from _joint_levels(*((form, 60_000, 2, 500) for form in smooth), (sharp, 60_000, 2, 200))
+    yield from _joint_levels(*((form, 60_000, 8, 50) for form in (*smooth, sharp)))
 
 
 def additive() -> Iterator[Row]:
